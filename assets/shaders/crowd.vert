@@ -1,0 +1,94 @@
+// One draw call a level of detail. Shape, pose and colours come from buffer textures, laid out as in
+// avatars/baking.py and replay/crowd.py.
+
+uniform mat4 p3d_ViewProjectionMatrix;
+uniform samplerBuffer instances, shapes, looks, live_poses, table_poses, palette;
+uniform int first_instance;
+
+in vec4 p3d_Vertex;  // `paint`, first half
+in vec4 blink_and_scalp;
+
+out vec3 world_point, world_normal, reaching;
+flat out vec3 base_colour;
+flat out vec2 dither_range;
+#if NEAR
+out vec3 rest_point;
+out vec4 paint;
+out vec3 surface;  // distance from a hem, depth inside the hairline, shade
+flat out int material;
+flat out vec4 hair, iris, cut;
+flat out vec3 accent;
+flat out vec2 outfit_and_beard;
+#endif
+
+vec3 from_palette(int palette_row, float draw) {
+    return texelFetch(palette, palette_row * PALETTE_COLOURS + int(fract(draw) * PALETTE_COLOURS)).rgb;
+}
+
+vec3 colour_of(int part, int person, float outfit) {
+    if (part <= FACE) return texelFetch(looks, 4 * person).rgb * (0.9 + 0.2 * fract(outfit * 71.0));
+    if (part == HAIR) return texelFetch(looks, 4 * person + 1).rgb * (0.75 + 0.5 * fract(outfit * 113.0));
+    if (part == FRAME) return vec3(0.02);
+    if (int(texelFetch(looks, 4 * person + 2).a) == OFFICER) {
+        return part == SHOE ? vec3(0.012) : part == CAP ? vec3(0.7) : vec3(0.012, 0.018, 0.05);
+    }
+    if (part <= SLEEVE) return from_palette(0, outfit) * (0.8 + 0.4 * fract(outfit * 157.0));
+    if (part == BOTTOM) return from_palette(1, outfit * 37.0) * (0.8 + 0.4 * fract(outfit * 211.0));
+    return from_palette(2, outfit * (53.0 + 14.0 * float(part)));
+}
+
+mat3x4 bone(int pose, int index) {
+    int texel = ((pose < 0 ? -1 - pose : pose) * BONES + index) * 3;
+    if (pose < 0) {
+        return mat3x4(texelFetch(table_poses, texel), texelFetch(table_poses, texel + 1), texelFetch(table_poses, texel + 2));
+    }
+    return mat3x4(texelFetch(live_poses, texel), texelFetch(live_poses, texel + 1), texelFetch(live_poses, texel + 2));
+}
+
+mat3x4 skinning(int pose, vec3 binding) {
+    int bones = int(binding.x);
+    mat3x4 strongest = bone(pose, bones % BONE_RADIX);
+#if NEAR
+    return strongest * (1.0 - binding.y - binding.z) + bone(pose, bones / BONE_RADIX % BONE_RADIX) * binding.y
+        + bone(pose, bones / (BONE_RADIX * BONE_RADIX)) * binding.z;
+#else
+    return strongest * (1.0 - binding.y) + bone(pose, bones / BONE_RADIX % BONE_RADIX) * binding.y;
+#endif
+}
+
+void main() {
+    int instance = 3 * (first_instance + gl_InstanceID);
+    vec4 place = texelFetch(instances, instance);        // x, y, z, yaw
+    vec4 who = texelFetch(instances, instance + 1);      // person, pose, scale, outfit
+    vec4 state = texelFetch(instances, instance + 2);    // from, to, blink, incline
+    int person = int(who.x), pose = int(who.y), vertex = 3 * (person * VERTICES + gl_VertexID);
+    vec4 rest = texelFetch(shapes, vertex), normal = texelFetch(shapes, vertex + 1);
+    vec4 binding = texelFetch(shapes, vertex + 2);
+    int part = int(rest.w);
+
+    mat3x4 skin = skinning(pose, binding.xyz);
+    vec3 posed = vec4(rest.xyz + (part == FACE ? state.z : 0.0) * blink_and_scalp.xyz, 1.0) * skin * who.z;
+    if (pose < 0) posed.z += state.w * posed.y;  // table poses are for level ground
+    mat2 turn = mat2(cos(place.w), sin(place.w), -sin(place.w), cos(place.w));
+    world_point = place.xyz + vec3(turn * posed.xy, posed.z);
+    world_normal = vec4(normal.xyz, 0.0) * skin;
+    world_normal.xy = turn * world_normal.xy;
+    gl_Position = p3d_ViewProjectionMatrix * vec4(world_point, 1.0);
+
+    // Neighbours keep the light from the lower body, the sun sooner than the sky.
+    float buried = crowding_at(place.xy) * (1.0 - smoothstep(0.5, 1.7, posed.z));
+    reaching = light_reaching(world_point) * vec3(1.0 - buried, vec2(1.0 - 0.75 * buried)) * normal.w;
+    base_colour = colour_of(part, person, who.w);
+    dither_range = state.xy;
+#if NEAR
+    rest_point = rest.xyz;
+    paint = p3d_Vertex;
+    surface = vec3(binding.w, blink_and_scalp.w, normal.w);
+    material = part;
+    hair = vec4(colour_of(HAIR, person, who.w), texelFetch(looks, 4 * person + 1).a);
+    iris = texelFetch(looks, 4 * person + 2);
+    cut = texelFetch(looks, 4 * person + 3);
+    accent = from_palette(0, who.w * 19.0 + 0.37);
+    outfit_and_beard = vec2(who.w, texelFetch(looks, 4 * person).a);
+#endif
+}

@@ -1,0 +1,39 @@
+// Daylight, shared by people, scenery and sky. Colours are linear; the framebuffer encodes sRGB.
+
+uniform vec3 sun_direction;
+uniform vec3 viewer;
+uniform sampler2D density_map;
+uniform vec2 density_corner;
+
+const vec3 SUNLIGHT = vec3(0.86, 0.78, 0.64);
+const vec3 SKYLIGHT = vec3(0.56, 0.61, 0.70);
+const vec3 GROUND_BOUNCE = vec3(0.30, 0.28, 0.25);
+const vec3 HAZE = vec3(0.66, 0.73, 0.81);
+const float HAZE_DISTANCE = 600.0;
+
+float hash(float seed) {
+    return fract(sin(seed * 12.9898) * 43758.5453);
+}
+
+// Of the sun, the sky and the lamps, how much reaches a point past the buildings.
+vec3 light_reaching(vec3 point) {
+    return vec3(1.0, 1.0, 0.0);
+}
+
+// From 0 on open ground to 1 in a packed crowd.
+float crowding_at(vec2 place) {
+    vec2 cell = (place - density_corner + 0.5) / DENSITY_CELLS;
+    float within = 1.0 - smoothstep(0.3, 0.48, length(cell - 0.5));
+    return within * (1.0 - exp(-0.45 * textureLod(density_map, cell, 0.0).r));
+}
+
+// `softness` wraps sunlight round the edge, as on skin and cloth.
+vec3 illumination(vec3 normal, vec3 reaching, float softness) {
+    float sun = max(dot(normal, sun_direction) + softness, 0.0) / (1.0 + softness);
+    vec3 ambient = mix(GROUND_BOUNCE, SKYLIGHT, 0.5 + 0.5 * normal.z);
+    return SUNLIGHT * sun * reaching.x + ambient * reaching.y;
+}
+
+vec3 through_haze(vec3 colour, vec3 point) {
+    return mix(HAZE, colour, exp(-distance(point, viewer) / HAZE_DISTANCE));
+}

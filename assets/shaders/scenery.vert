@@ -1,0 +1,14 @@
+uniform mat4 p3d_ViewProjectionMatrix;
+in vec4 p3d_Vertex;
+in vec3 normal, texture_place;
+in vec4 tint;
+out vec3 world_point, world_normal, place_on_texture;
+out vec4 tint_and_glow;
+
+void main() {
+    world_point = p3d_Vertex.xyz;
+    world_normal = normal;
+    place_on_texture = texture_place;
+    tint_and_glow = tint;
+    gl_Position = p3d_ViewProjectionMatrix * p3d_Vertex;
+}

@@ -1,0 +1,28 @@
+from datetime import datetime
+from pathlib import Path
+
+from vrreplay.cli import options
+from vrreplay.cli.printing import print_table
+
+
+def demo(
+    data: options.DataOption = Path("vrreplay-demo"),
+    display: options.DisplayOption = options.Display.AUTO,
+    autopilot: options.AutopilotOption = False,
+) -> None:
+    """Run a short session of every step type. With no screen, the program plays the participant."""
+    from vrreplay.analysis.exports import export_csv
+    from vrreplay.presenter.messages import Setup, has_screen
+    from vrreplay.records.databases import FILE_NAME, open_records
+    from vrreplay.session.manager import Request, run_session
+
+    name = f"demo-{datetime.now():%Y%m%d-%H%M%S}"
+    data = data.resolve()
+    pictures, export = data / name / "pictures", data / name / "export"
+    unattended = autopilot or display == options.Display.OFFSCREEN or not has_screen()
+    setup = Setup(display=display.value, autopilot=unattended, pictures=pictures, debug=options.debugging())
+    status = run_session(Request("demo", name, data), setup)
+    with open_records(data, None) as connection:
+        export_csv(connection, data, export, overwrite=False)
+    print(f"Session {status}.")
+    print_table([("Database", data / FILE_NAME), ("Export", export), ("Pictures", pictures)])

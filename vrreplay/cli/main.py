@@ -1,0 +1,73 @@
+"""The `vrreplay` command: its table of commands, and how failures reach the user."""
+
+import io
+import logging
+import sys
+from typing import Annotated
+
+import typer
+
+from vrreplay import __version__
+from vrreplay.cli import avatars, demo, export, info, replay, run, sessions, sync
+from vrreplay.errors import VrreplayError
+
+COMMANDS = (demo.demo, run.run, sessions.sessions, export.export, sync.sync, replay.replay, info.info, avatars.avatars)
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in COMMANDS:
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"vrreplay {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+    debug: Annotated[bool, typer.Option("--debug", help="Show tracebacks. It may stand anywhere.")] = False,
+) -> None:
+    """First-person crowd replays in a headset, inside a logged lab session."""
+
+
+class _Messages(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return "Warning: " * (record.levelno >= logging.WARNING) + record.getMessage().strip()
+
+
+def _set_up_output(*, debug: bool) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a Windows code page lacks most letters
+    handler = logging.StreamHandler()
+    handler.setFormatter(_Messages())
+    logger = logging.getLogger("vrreplay")
+    logger.handlers, logger.propagate = [handler], False
+    logger.setLevel(logging.DEBUG if debug else logging.INFO)
+
+
+def _explained(error: Exception) -> VrreplayError:
+    if isinstance(error, VrreplayError):
+        return error
+    if isinstance(error, OSError) and error.strerror:
+        where = f"{error.filename}: " if error.filename else ""
+        return VrreplayError(f"{where}{error.strerror}.", "Check the path, your permissions and the free disk space.")
+    return VrreplayError(f"vrreplay failed ({error!r}).", "Run again with --debug and report what it prints.")
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    debug = "--debug" in arguments
+    _set_up_output(debug=debug)
+    try:
+        app([argument for argument in arguments if argument != "--debug"], prog_name="vrreplay")
+    except Exception as error:
+        if debug:
+            raise
+        problem = _explained(error)
+        print(f"Error: {problem}", file=sys.stderr)
+        sys.exit(problem.exit_code)

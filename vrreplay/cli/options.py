@@ -1,0 +1,84 @@
+"""Options that several commands share."""
+
+import logging
+import math
+import re
+from enum import StrEnum, auto
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from vrreplay.errors import InputError
+
+DEFAULT_DATA = Path("vrreplay-data")
+
+
+class Display(StrEnum):
+    AUTO = auto()
+    HEADSET = auto()
+    DESKTOP = auto()
+    OFFSCREEN = auto()
+
+
+class Quality(StrEnum):
+    AUTO = auto()
+    HIGH = auto()
+    MEDIUM = auto()
+    LOW = auto()
+
+
+class Unit(StrEnum):
+    M = auto()
+    CM = auto()
+    MM = auto()
+
+
+def positive(option: typer.CallbackParam, value: float | None) -> float | None:
+    if value is not None and not 0 < value < math.inf:
+        raise InputError(option.opts[0], f"It cannot be {value:g}.", "Give a number above 0.")
+    return value
+
+
+def label(option: typer.CallbackParam, value: str | None) -> str | None:
+    if value is not None and not (0 < len(value.strip()) <= 100 and value.isprintable()):
+        raise InputError(
+            option.opts[0], "It is empty, too long or has unprintable characters.", "Give 1 to 100 letters or digits."
+        )
+    return value and value.strip()
+
+
+def picture_size(text: str) -> tuple[int, int]:
+    found = re.fullmatch(r"(\d{2,4})[x×](\d{2,4})", text.lower())
+    if not found or any(int(side) % 2 or int(side) > 8192 for side in found.groups()):
+        raise InputError(
+            "--size", f"'{text}' is not a picture size.", "Give two even numbers up to 8192, like 1280x720."
+        )
+    return int(found[1]), int(found[2])
+
+
+def debugging() -> bool:
+    return logging.getLogger("vrreplay").isEnabledFor(logging.DEBUG)
+
+
+DataOption = Annotated[Path, typer.Option("--data", metavar="DIR", help="The folder that holds the local database.")]
+ServerOption = Annotated[
+    str | None,
+    typer.Option(
+        "--db",
+        metavar="URL",
+        envvar="VRREPLAY_DB",
+        help="The lab's server: mysql+pymysql://user:password@host/database.",
+    ),
+]
+DisplayOption = Annotated[Display, typer.Option(case_sensitive=False, help="Where to draw.")]
+QualityOption = Annotated[Quality, typer.Option(case_sensitive=False, help="How finely to draw.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
+OverwriteOption = Annotated[bool, typer.Option("--overwrite", help="Replace files that exist.")]
+TraceArgument = Annotated[Path, typer.Argument(help="A trajectory file.")]
+GeometryOption = Annotated[Path | None, typer.Option(metavar="FILE", help="The place the trace belongs in.")]
+FpsOption = Annotated[float | None, typer.Option(callback=positive, help="Frames a second, if the file does not say.")]
+UnitOption = Annotated[
+    Unit | None, typer.Option(case_sensitive=False, help="The unit of positions, if the file does not say.")
+]
+AutopilotOption = Annotated[bool, typer.Option("--autopilot", help="Let the program play the participant.")]

@@ -1,0 +1,68 @@
+import logging
+from pathlib import Path
+from typing import Annotated, Any, cast
+
+import typer
+
+from vrreplay.cli import options
+from vrreplay.errors import InputError
+
+log = logging.getLogger(__name__)
+
+
+def replay(
+    trace: options.TraceArgument,
+    geometry: options.GeometryOption = None,
+    follow: Annotated[str, typer.Option(metavar="ID|auto", help="Whose path to take.")] = "auto",
+    start: Annotated[float | None, typer.Option(help="Seconds on the trace's clock.")] = None,
+    duration: Annotated[float | None, typer.Option(callback=options.positive, help="Seconds.")] = None,
+    display: options.DisplayOption = options.Display.AUTO,
+    snapshot: Annotated[
+        Path | None, typer.Option(metavar="OUT.png", help="Save the view at --start, or else halfway, and exit.")
+    ] = None,
+    video: Annotated[Path | None, typer.Option(metavar="OUT.mp4", help="Save the replay as a film and exit.")] = None,
+    size: Annotated[str, typer.Option(help="Of the snapshot or the film.")] = "1280x720",
+    video_rate: Annotated[int, typer.Option(min=1, max=240, help="Pictures a second in the film.")] = 25,
+    seed: Annotated[int, typer.Option(min=0, max=2**32 - 1, help="Chooses who plays whom.")] = 0,
+    fps: options.FpsOption = None,
+    unit: options.UnitOption = None,
+    quality: options.QualityOption = options.Quality.AUTO,
+    overwrite: options.OverwriteOption = False,
+) -> None:
+    """Show a trace by itself, from one pedestrian's path."""
+    from vrreplay.avatars.pool import load_pool
+    from vrreplay.locations import refuse_overwrite
+    from vrreplay.presenter.viewer import Photographer, watch
+    from vrreplay.replay.replay import build_replay, open_trace
+    from vrreplay.study.steps import ReplayStep
+
+    pixels = options.picture_size(size)
+    for path, suffixes in ((snapshot, (".png", ".jpg", ".jpeg")), (video, (".mp4",))):
+        if path and path.suffix.lower() not in suffixes:
+            raise InputError(path, "This kind of file cannot be written.", f"End the name in {' or '.join(suffixes)}.")
+        if path and not overwrite:
+            refuse_overwrite(path)
+    step = ReplayStep.model_construct(
+        name="replay",
+        trace=trace,
+        geometry=geometry,
+        fps=fps,
+        unit=cast("Any", unit),
+        follow=follow,
+        start=start,
+        duration=duration,
+        seed=seed,
+    )
+    opened, window = open_trace(step)
+    log.info("Following agent %s from %.2f s for %.2f s.", window.follow, window.start_s, window.duration_s)
+    built = build_replay(step, opened, window, load_pool())
+    if not (snapshot or video):
+        watch(built, display, quality)
+        return
+    photographer = Photographer(built, pixels, quality)
+    if snapshot:
+        photographer.save_picture(snapshot, window.duration_s / 2 if start is None else 0)
+    if video:
+        photographer.save_film(video, video_rate)
+    photographer.display.close()
+    print("Saved", *filter(None, (snapshot, video)))

@@ -1,0 +1,36 @@
+import json
+
+from vrreplay.cli import options
+from vrreplay.cli.printing import print_table
+
+
+def sessions(data: options.DataOption = options.DEFAULT_DATA, as_json: options.JsonOption = False) -> None:
+    """List the sessions recorded on this computer."""
+    from vrreplay.records.catalogue import list_sessions
+    from vrreplay.records.databases import FILE_NAME, open_records
+
+    entries = []
+    if (data / FILE_NAME).exists():
+        with open_records(data, None) as connection:
+            entries = list_sessions(connection, data)
+    if as_json:
+        print(
+            json.dumps(
+                [vars(entry) | {"started_utc": f"{entry.started_utc.isoformat()}Z"} for entry in entries], indent=2
+            )
+        )
+    elif not entries:
+        print(f"No sessions have been recorded in {data}. Name another folder with --data.")
+    else:
+        rows = [
+            (
+                f"{e.started_utc:%Y-%m-%d %H:%M}",
+                e.participant,
+                e.group,
+                e.protocol,
+                e.status + " (simulated)" * e.simulated,
+                e.session,
+            )
+            for e in entries
+        ]
+        print_table([("Started (UTC)", "Participant", "Group", "Protocol", "Status", "Session"), *rows])

@@ -1,0 +1,43 @@
+"""The two kinds of failure that users are told about."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from pathlib import Path
+
+
+class VrreplayError(Exception):
+    """Something on this computer is in the way. The message gives the cause and the remedy."""
+
+    exit_code = 1
+
+    def __init__(self, cause: str, remedy: str) -> None:
+        super().__init__(cause, remedy)
+        self.cause = cause
+        self.remedy = remedy
+
+    def __str__(self) -> str:
+        return f"{self.cause} {self.remedy}"
+
+
+class InputError(VrreplayError):
+    """A file or an option is wrong. `source` names it, and `place` is a line number or a part of it."""
+
+    exit_code = 2
+
+    def __init__(self, source: Path | str, cause: str, remedy: str, place: int | str | None = None) -> None:
+        super().__init__(cause, remedy)
+        self.args = (source, cause, remedy, place)  # so that it survives the trip between processes
+        self.source = source
+        self.place = f"line {place}" if isinstance(place, int) else place
+
+    def __str__(self) -> str:
+        where = f"{self.source}, {self.place}" if self.place else self.source
+        return f"{where}: {self.cause} {self.remedy}"
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A remedy for a word that is not among the choices."""
+    choices = list(choices)
+    if close := get_close_matches(word, choices, n=1):
+        return f"Did you mean '{close[0]}'?"
+    return f"Use one of: {', '.join(choices)}." if choices else "None is defined; define it first."

@@ -1,0 +1,38 @@
+"""The decorator that compiles a numeric function with numba and keeps the result in the user's cache."""
+
+import hashlib
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.dispatcher import Dispatcher
+
+from vrreplay.locations import cached
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Reordering is allowed, but not the assumption that infinity and NaN never occur.
+_FAST_MATH = {"nsz", "arcp", "contract", "afn", "reassoc"}
+_digests: dict[str, str] = {}
+
+
+def _digest(function: Callable[..., Any]) -> str:
+    """A fingerprint of the function's module and of every module whose kernels that one imports."""
+    if function.__module__ not in _digests:
+        imported = {_digest(value.py_func) for value in function.__globals__.values() if isinstance(value, Dispatcher)}
+        source = Path(inspect.getfile(function)).read_bytes() + "".join(sorted(imported)).encode()
+        _digests[function.__module__] = hashlib.sha256(source).hexdigest()[:16]
+    return _digests[function.__module__]
+
+
+def kernel(function: Function) -> Function:
+    # numba notices a change in a kernel's own file only, so the folder's name covers the files it calls.
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(cached("kernels", _digest(function)))
+    try:
+        compiled = numba.njit(cache=True, nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
+    finally:
+        numba.config.CACHE_DIR = usual
+    return cast(Function, compiled)

@@ -1,0 +1,1 @@
+"""The process that draws. It alone imports Panda3D and OpenXR."""

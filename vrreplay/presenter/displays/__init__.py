@@ -1,0 +1,1 @@
+"""Headset, desktop and offscreen behind one interface."""

@@ -1,0 +1,27 @@
+"""The one interface of headset, desktop and offscreen."""
+
+from typing import Protocol
+
+from PIL import Image
+
+from vrreplay.presenter.displays.canvas import Canvas
+from vrreplay.presenter.frames import Frame
+
+
+class Display(Protocol):
+    name: str
+    canvas: Canvas
+
+    def begin_frame(self, *, free_look: bool) -> Frame:
+        """Wait until it is time to draw. Without `free_look`, a monitor looks squarely at the screen ahead."""
+
+    def end_frame(self) -> bool:
+        """Draw and present the frame. True if it was ready in time."""
+
+    def picture(self) -> Image.Image:
+        """The last frame; of a headset, the left eye's."""
+
+    def facts(self) -> dict[str, object]:
+        """What the record should say about this display."""
+
+    def close(self) -> None: ...

@@ -1,0 +1,98 @@
+"""The displays with one eye: offscreen, and a window on the desktop."""
+
+from dataclasses import replace
+
+import panda3d.core as p3d
+from PIL import Image
+
+from vrreplay.presenter.displays.canvas import Canvas, Eye, symmetric_field
+from vrreplay.presenter.displays.pacing import Pacer
+from vrreplay.presenter.displays.window import Window
+from vrreplay.presenter.frames import Controls, Frame, Ray
+
+WORLD_DEGREES, SCREEN_DEGREES = 60.0, 40.0
+"""The vertical field of view when looking round a scene, and when reading a page or watching a film."""
+OFFSCREEN_SIZE = (960, 540)
+USUAL_REFRESH_HZ = 60.0
+_DRAG_DEGREES = 200.0
+"""The turn for a drag across the whole window."""
+
+
+class Offscreen:
+    name = "offscreen"
+
+    def __init__(
+        self, canvas: Canvas, size: tuple[int, int] = OFFSCREEN_SIZE, refresh_hz: float = USUAL_REFRESH_HZ
+    ) -> None:
+        self.canvas = canvas
+        self.eye = Eye(canvas, size)
+        self._pacer = Pacer(refresh_hz)
+        self.yaw = self.pitch = 0.0
+        """Degrees to the left and up."""
+
+    def frame_at(self, time_ns: int, *, free_look: bool) -> Frame:
+        if not free_look:
+            self.yaw = self.pitch = 0.0
+        head = p3d.TransformState.make_hpr((self.yaw, self.pitch, 0))
+        field = symmetric_field(WORLD_DEGREES if free_look else SCREEN_DEGREES, self.eye.size)
+        self.eye.aim(head, field)
+        return Frame(time_ns, self._pacer.period_ns, head, (p3d.LPoint3(),), field, Controls())
+
+    def begin_frame(self, *, free_look: bool) -> Frame:
+        return self.frame_at(self._pacer.promise(), free_look=free_look)
+
+    def end_frame(self) -> bool:
+        self.canvas.render()
+        on_time = self._pacer.hold()
+        self.canvas.engine.flip_frame()
+        self._pacer.presented(at_refresh=self.name == "desktop")
+        return on_time
+
+    def picture(self) -> Image.Image:
+        return self.eye.picture()
+
+    def facts(self) -> dict[str, object]:
+        rate = round(1e9 / self._pacer.period_ns, 2)
+        return self.canvas.facts() | {"size": self.eye.size, "refresh_hz": rate, "display_times": "estimated"}
+
+    def close(self) -> None:
+        self.canvas.close()
+
+
+class Desktop(Offscreen):
+    name = "desktop"
+
+    def __init__(self, canvas: Canvas) -> None:
+        self.window = Window(canvas)
+        super().__init__(canvas, self.window.size, _refresh_hz(canvas))
+        self._dragged_from: tuple[float, float] | None = None
+
+    def begin_frame(self, *, free_look: bool) -> Frame:
+        if self.eye.size != self.window.size:
+            self.eye.buffer.set_size(*self.window.size)
+        self.window.show(self.eye)
+        read = self.window.read()
+        if read.mouse and self._dragged_from:
+            self.yaw -= _DRAG_DEGREES * (read.mouse[0] - self._dragged_from[0])
+            self.pitch = min(max(self.pitch - _DRAG_DEGREES / 2 * (read.mouse[1] - self._dragged_from[1]), -89), 89)
+        self._dragged_from = read.mouse if read.dragging else None
+        frame = super().begin_frame(free_look=free_look)
+        pointer = None
+        if read.mouse:
+            through = p3d.LVector3(
+                frame.field.right * (2 * read.mouse[0] - 1), 1, frame.field.up * (1 - 2 * read.mouse[1])
+            )
+            pointer = Ray(p3d.LPoint3(), frame.head.get_quat().xform(through))
+        return replace(frame, controls=Controls(pointer, read.clicked, keys=read.keys))
+
+
+def _refresh_hz(canvas: Canvas) -> float:
+    """Panda3D lists the monitor's modes but not the current one, so the rate is known only if they agree."""
+    modes = canvas.pipe.get_display_information()
+    size = canvas.pipe.get_display_width(), canvas.pipe.get_display_height()
+    rates = {
+        modes.get_display_mode_refresh_rate(mode)
+        for mode in range(modes.get_total_display_modes())
+        if (modes.get_display_mode_width(mode), modes.get_display_mode_height(mode)) == size
+    }
+    return float(rates.pop()) if len(rates) == 1 and min(rates) >= 24 else USUAL_REFRESH_HZ

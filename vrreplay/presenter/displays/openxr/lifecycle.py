@@ -1,0 +1,71 @@
+"""The OpenXR session and its states."""
+
+import ctypes
+from typing import Any
+
+import xr
+
+from vrreplay.errors import VrreplayError
+from vrreplay.presenter.displays.openxr.binding import graphics_binding
+from vrreplay.presenter.displays.openxr.runtime import STEREO, Runtime
+
+State = xr.SessionState
+Kind = xr.StructureType
+RESTART = "Restart the headset's software and check its cable."
+
+
+def _read_as(event: xr.EventDataBuffer, kind: Any) -> Any:
+    return ctypes.cast(ctypes.byref(event), ctypes.POINTER(kind)).contents
+
+
+class Session:
+    def __init__(self, runtime: Runtime) -> None:
+        self._instance = runtime.instance
+        # The specification demands this question before a session, whatever is done with the answer.
+        runtime.call(
+            "xrGetOpenGLGraphicsRequirementsKHR", runtime.system, ctypes.byref(xr.GraphicsRequirementsOpenGLKHR())
+        )
+        binding = graphics_binding()
+        chained = ctypes.cast(ctypes.pointer(binding), ctypes.c_void_p)
+        self.handle = xr.create_session(runtime.instance, xr.SessionCreateInfo(system_id=runtime.system, next=chained))
+        self.space = xr.create_reference_space(self.handle, xr.ReferenceSpaceCreateInfo(xr.ReferenceSpaceType.LOCAL))
+        self.state = State.IDLE
+        self.running = False
+        self._leaving = False
+
+    def poll(self) -> list[str]:
+        """Follow the runtime's events, and name those that belong in the record."""
+        notices: list[str] = []
+        while True:
+            try:
+                event = xr.poll_event(self._instance)
+            except xr.EventUnavailable:
+                return notices
+            if event.type == Kind.EVENT_DATA_SESSION_STATE_CHANGED:
+                notices += self._enter(State(_read_as(event, xr.EventDataSessionStateChanged).state))
+            elif event.type == Kind.EVENT_DATA_USER_PRESENCE_CHANGED_EXT:
+                worn = _read_as(event, xr.EventDataUserPresenceChangedEXT).is_user_present
+                notices.append("headset_on" if worn else "headset_off")
+            elif event.type == Kind.EVENT_DATA_REFERENCE_SPACE_CHANGE_PENDING:
+                notices.append("recentred")
+            elif event.type == Kind.EVENT_DATA_INSTANCE_LOSS_PENDING:
+                raise VrreplayError("The OpenXR runtime is shutting down.", RESTART)
+
+    def _enter(self, state: xr.SessionState) -> list[str]:
+        before, self.state = self.state, state
+        if state == State.READY:
+            xr.begin_session(self.handle, xr.SessionBeginInfo(STEREO))
+            self.running = True
+        elif state == State.STOPPING:
+            xr.end_session(self.handle)
+            self.running = False
+        elif state == State.LOSS_PENDING:
+            raise VrreplayError("The OpenXR runtime has lost the headset.", RESTART)
+        elif state == State.EXITING and not self._leaving:
+            raise VrreplayError("The session was closed from the headset's own menu.", RESTART)
+        return ["focus_gained"] if state == State.FOCUSED else ["focus_lost"] if before == State.FOCUSED else []
+
+    def ask_to_leave(self) -> None:
+        self._leaving = True
+        if self.running:
+            xr.request_exit_session(self.handle)

@@ -1,0 +1,38 @@
+"""Display times for a monitor or for no display at all, which cannot predict them as a headset does."""
+
+import math
+from collections import deque
+
+from vrreplay.clock import SECOND_NS, now_ns, sleep_until
+
+_HEADROOM = 1.15
+_REMEMBERED_FRAMES = 8
+
+
+class Pacer:
+    """Promises each frame the first refresh it can make, going by recent frames, and holds it until then."""
+
+    def __init__(self, refresh_hz: float) -> None:
+        self.period_ns = round(SECOND_NS / refresh_hz)
+        self._costs_ns = deque([0], maxlen=_REMEMBERED_FRAMES)
+        self._began_ns = self._due_ns = now_ns()
+
+    def promise(self) -> int:
+        self._began_ns = now_ns()
+        usual_ns = sorted(self._costs_ns)[-2:][0]  # the second slowest, so that one hitch does not slow the rest
+        ready_ns = self._began_ns + _HEADROOM * usual_ns
+        self._due_ns += max(math.ceil((ready_ns - self._due_ns) / self.period_ns), 1) * self.period_ns
+        return self._due_ns
+
+    def hold(self) -> bool:
+        """Call when the frame is drawn: waits until the last half refresh. True if the frame is on time."""
+        drawn_ns = now_ns()
+        self._costs_ns.append(drawn_ns - self._began_ns)
+        sleep_until(self._due_ns - self.period_ns // 2)
+        return drawn_ns <= self._due_ns
+
+    def presented(self, *, at_refresh: bool) -> None:
+        """Call after the swap. One that waited for the monitor's refresh shows where the refreshes lie."""
+        if at_refresh and abs(now_ns() - self._due_ns) < self.period_ns // 3:
+            self._due_ns = now_ns()
+        sleep_until(self._due_ns)

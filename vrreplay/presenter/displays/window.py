@@ -1,0 +1,73 @@
+"""The window on the monitor: it shows an eye's picture, and reads the mouse and the keyboard."""
+
+from dataclasses import dataclass
+
+import panda3d.core as p3d
+
+from vrreplay.presenter.displays.canvas import Canvas, Eye
+from vrreplay.presenter.graphics.shaders import load_shader
+
+CLOSE = "window_close"
+"""Reported as a key when someone tries to close the window."""
+_NAMED_KEYS = {"enter", "escape", "backspace", "tab", "arrow_left", "arrow_right", "arrow_up", "arrow_down", "home"}
+_MOUSE_BUTTONS = {"mouse1", "mouse3"}
+
+
+@dataclass(frozen=True)
+class WindowInput:
+    mouse: tuple[float, float] | None
+    """From (0, 0) at the top left to (1, 1)."""
+    clicked: bool
+    dragging: bool
+    keys: tuple[str, ...]
+
+
+class Window:
+    def __init__(self, canvas: Canvas) -> None:
+        self._window = canvas.host
+        self._window.close_request_event = CLOSE
+        self._window.set_clear_color((0, 0, 0, 1))
+        self._window.set_clear_color_active(True)
+        self._held: set[str] = set()
+        root = p3d.NodePath("window")
+        lens = p3d.OrthographicLens()
+        lens.set_film_size(2, 2)
+        lens.set_near_far(-1, 1)
+        self._window.make_display_region().camera = root.attach_new_node(p3d.Camera("window", lens))
+        card = p3d.CardMaker("picture")
+        card.set_frame_fullscreen_quad()
+        self._card = root.attach_new_node(card.generate())
+        self._card.set_shader(load_shader(canvas.context, "picture", "monitor"))
+        self._card.set_depth_test(False)
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return max(self._window.get_x_size(), 1), max(self._window.get_y_size(), 1)
+
+    def show(self, eye: Eye) -> None:
+        """Fit an eye's picture into the window, keeping its shape."""
+        wider = (eye.size[0] / eye.size[1]) / (self.size[0] / self.size[1])
+        self._card.set_scale(min(wider, 1), 1, min(1 / wider, 1))
+        self._card.set_shader_input("picture", eye.texture)
+
+    def retitle(self, title: str) -> None:
+        self._window.request_properties(p3d.WindowProperties(title=title))
+
+    def read(self) -> WindowInput:
+        keys, clicked = [], False
+        queue = p3d.EventQueue.get_global_event_queue()
+        while not queue.is_queue_empty():
+            keys += [CLOSE] if queue.dequeue_event().name == CLOSE else []
+        for event in self._window.get_input_device(0).get_button_events().events:
+            name = event.button.name
+            if event.type == p3d.ButtonEvent.T_keystroke:
+                keys += [chr(event.keycode)] if chr(event.keycode).isprintable() else []
+            elif event.type == p3d.ButtonEvent.T_up:
+                self._held.discard(name)
+            elif event.type == p3d.ButtonEvent.T_down:
+                self._held.add(name)
+                clicked |= name == "mouse1"
+                keys += [name] if name in _NAMED_KEYS else []
+        pointer = self._window.get_pointer(0)
+        mouse = (pointer.x / self.size[0], pointer.y / self.size[1]) if pointer.in_window else None
+        return WindowInput(mouse, clicked, bool(self._held & _MOUSE_BUTTONS), tuple(keys))

@@ -1,0 +1,1 @@
+"""Crowd, scenery and panels as Panda3D nodes."""

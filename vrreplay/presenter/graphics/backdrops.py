@@ -1,0 +1,37 @@
+"""What covers the whole view: a sky or the lobby behind everything, and the veil in front."""
+
+import numpy as np
+import panda3d.core as p3d
+
+from vrreplay.presenter.graphics.arrays import mesh_node
+from vrreplay.presenter.graphics.shaders import load_shader
+
+CROWD_ORDER, SCENERY_ORDER, BACKDROP_ORDER, SEE_THROUGH_ORDER, VEIL_ORDER = 0, 10, 20, 30, 40
+"""Near things are drawn first, so that the depth test saves shading what they hide."""
+
+
+def backdrop(parent: p3d.NodePath, shader: p3d.Shader, order: int = BACKDROP_ORDER) -> p3d.NodePath:
+    node = mesh_node("backdrop", {"vertex": np.array([(-1, -1), (3, -1), (-1, 3)])}, np.arange(3))
+    node.reparent_to(parent)
+    node.set_shader(shader)
+    node.set_bin("fixed", order)
+    node.set_depth_write(False)
+    node.set_attrib(p3d.DepthTestAttrib.make(p3d.RenderAttrib.M_less_equal))
+    return node
+
+
+class Veil:
+    def __init__(self, parent: p3d.NodePath, context: p3d.GraphicsStateGuardian) -> None:
+        self._node = backdrop(parent, load_shader(context, "backdrop", "veil"), VEIL_ORDER)
+        self._node.set_depth_test(False)
+        self._node.set_transparency(p3d.TransparencyAttrib.M_alpha)
+        self._opacity, self._vignette = p3d.PTA_float.empty_array(1), p3d.PTA_float.empty_array(1)
+        self._node.set_shader_inputs(opacity=self._opacity, vignette=self._vignette)
+        self.set(0)
+
+    def set(self, opacity: float, vignette: float = 0) -> None:
+        self._opacity[0], self._vignette[0] = opacity, vignette
+        if opacity or vignette:
+            self._node.show()
+        else:
+            self._node.hide()

@@ -1,0 +1,39 @@
+"""The presenter process's entry. Importing this loads no graphics, so the manager can name it."""
+
+import contextlib
+import logging
+import multiprocessing
+import os
+import signal
+import threading
+import traceback
+from multiprocessing.connection import Connection
+
+from vrreplay.errors import VrreplayError
+from vrreplay.presenter.messages import Failed, Setup
+
+
+def _die_with_parent() -> None:
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    parent.join()
+    os._exit(1)
+
+
+def present(manager: Connection, setup: Setup) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches both processes, and is the manager's to handle
+    logging.disable(logging.WARNING)  # the manager has read the same files, and has said what there was to say
+    threading.Thread(target=_die_with_parent, daemon=True).start()
+    try:
+        from vrreplay.presenter.loop import Presenter
+
+        Presenter(manager, setup).run()
+    except Exception as error:
+        if setup.debug:
+            traceback.print_exc()
+        unexpected = VrreplayError(
+            f"The presenter failed ({error!r}).", "Run again with --debug and report what it prints."
+        )
+        with contextlib.suppress(OSError):
+            manager.send(Failed(error if isinstance(error, VrreplayError) else unexpected))
+        os._exit(1)  # tidying up could hang on a lost runtime

@@ -1,0 +1,114 @@
+"""The first-person replay."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import panda3d.core as p3d
+
+from vrreplay.avatars.pool import load_pool
+from vrreplay.clock import SECOND_NS
+from vrreplay.presenter.frames import FieldOfView, Frame
+from vrreplay.presenter.graphics.crowd import CrowdNodes, pose_table
+from vrreplay.presenter.graphics.daylight import Daylight
+from vrreplay.presenter.graphics.masonry import Masonry
+from vrreplay.presenter.graphics.scenery import build_scenery, show_scenery
+from vrreplay.presenter.graphics.textures import noise_picture, surface_pictures
+from vrreplay.presenter.scenes.scene import Scene, Stage, heading_of, is_over
+from vrreplay.replay.crowd import Crowd, warm_up
+from vrreplay.replay.replay import Replay, build_replay, open_trace
+from vrreplay.replay.visibility import View
+from vrreplay.study.steps import ReplayStep
+
+
+@dataclass(frozen=True)
+class LoadedReplay:
+    replay: Replay
+    scenery: Masonry
+    neighbours: np.ndarray
+
+
+def prepared(replay: Replay) -> LoadedReplay:
+    for fill_cache in (pose_table, surface_pictures, noise_picture):
+        fill_cache()
+    warm_up(replay, load_pool())
+    return LoadedReplay(replay, build_scenery(replay.venue, replay.origin), replay.neighbours())
+
+
+def _inward_planes(field: FieldOfView, axes: np.ndarray) -> np.ndarray:
+    normals = np.array([(1, -field.left, 0), (-1, field.right, 0), (0, -field.down, 1), (0, field.up, -1)])
+    return normals / np.sqrt((normals**2).sum(axis=1, keepdims=True)) @ axes
+
+
+class ReplayScene(Scene):
+    free_look = True
+    medium = "replay"
+
+    @staticmethod
+    def load(step: ReplayStep) -> LoadedReplay:
+        return prepared(build_replay(step, *open_trace(step), load_pool()))
+
+    def __init__(self, stage: Stage, step: ReplayStep, loaded: LoadedReplay) -> None:
+        super().__init__(stage, step, loaded)
+        self.replay, self._neighbours = loaded.replay, loaded.neighbours
+        self.typical_moment_s = self.replay.window.duration_s / 2
+        context, quality = stage.canvas.context, stage.canvas.quality
+        self._daylight = Daylight(self.root, context)
+        show_scenery(self._daylight.root, context, loaded.scenery, fine=quality.fine_surfaces)
+        self._crowd = Crowd(self.replay, load_pool(), quality)
+        self._nodes = CrowdNodes(
+            self._daylight.root, context, capacity=self._crowd.capacity, posed=quality.posed, fine=quality.fine_surfaces
+        )
+        self.counts = np.zeros(len(quality.level_reach), int)
+        """How many people the last frame drew at each level of detail."""
+        self._home, self._home_heading = p3d.LPoint3(), 0.0
+        self._seconds_counted = 0
+        stage.lobby.hide()
+
+    def settle(self, frame: Frame) -> None:
+        self._home = frame.head.get_pos()
+        self._home_heading = heading_of(frame.head) if self.replay.step.recentre else 0.0
+        self.draw(frame, 0.0)
+        self._nodes.show(np.maximum(self.counts, 1))  # drivers finish compiling a shader at its first use
+
+    def draw(self, frame: Frame, replay_time_s: float) -> p3d.TransformState:
+        """Set the scene for a time, and return the head's pose in the world."""
+        x, y, z, heading = self.replay.viewpoint.path(replay_time_s).tolist()
+        carried = p3d.TransformState.make_pos_hpr((x, y, z), (math.degrees(heading) - self._home_heading, 0, 0))
+        pivot = self._home if self.replay.step.head_translation else frame.head.get_pos()
+        return self.draw_from(frame, replay_time_s, carried.compose(p3d.TransformState.make_pos(-pivot)))
+
+    def draw_from(self, frame: Frame, replay_time_s: float, rig: p3d.TransformState) -> p3d.TransformState:
+        self.stage.canvas.rig.set_transform(rig)
+        head = rig.compose(frame.head)
+        matrix = np.array(head.get_mat(), float)
+        eyes = np.array([rig.get_mat().xform_point(eye) for eye in frame.eyes], float)
+        view = View(matrix[3, :3].copy(), eyes, _inward_planes(frame.field, matrix[:3, :3]))
+        buffers = self._nodes.buffers(self._daylight.density_round(view.head))
+        self.counts = self._crowd.fill(float(replay_time_s), view, buffers)
+        self._nodes.show(self.counts)
+        return head
+
+    def play(self, frame: Frame, elapsed_s: float) -> bool:
+        step, duration_s = self.replay.step, self.replay.window.duration_s
+        self._count_neighbours(frame, elapsed_s)
+        if is_over(frame, elapsed_s, duration_s):
+            return False
+        head = self.draw(frame, elapsed_s)
+        to_an_end_s = min(elapsed_s, duration_s - elapsed_s)
+        self.stage.veil.set(1 - to_an_end_s / step.fade if to_an_end_s < step.fade else 0, step.vignette)
+        if frame.visible:
+            (x, y, z), (qw, qx, qy, qz), (east, north) = (
+                head.get_pos(),
+                head.get_norm_quat(),
+                self.replay.origin.tolist(),
+            )
+            pose = {"x": x + east, "y": y + north, "z": z, "qx": qx, "qy": qy, "qz": qz, "qw": qw}
+            self.stage.record("poses", time_ns=frame.time_ns, replay_time_s=elapsed_s, **pose)
+        return True
+
+    def _count_neighbours(self, frame: Frame, elapsed_s: float) -> None:
+        while (second := self._seconds_counted) <= elapsed_s and second < len(self._neighbours):
+            time_ns = frame.time_ns - round((elapsed_s - second) * SECOND_NS)
+            self.stage.record("neighbours", time_ns=time_ns, replay_time_s=second, people=int(self._neighbours[second]))
+            self._seconds_counted += 1

@@ -1,0 +1,85 @@
+"""What every scene is, and the stage it is given."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import panda3d.core as p3d
+
+from vrreplay.presenter.displays.canvas import Canvas
+from vrreplay.presenter.frames import Frame
+from vrreplay.presenter.graphics.backdrops import Veil, backdrop
+from vrreplay.presenter.graphics.shaders import load_shader
+
+Record = Callable[..., None]
+"""`record(table, time_ns=..., **columns)` adds a row to the session's records."""
+
+
+@dataclass(frozen=True)
+class Wish:
+    """What a participant would do next, for the autopilot: click a point of the tracking space, or type."""
+
+    click: p3d.LPoint3 | None = None
+    keys: tuple[str, ...] = ()
+
+
+class Stage:
+    """What outlasts the scenes."""
+
+    def __init__(self, canvas: Canvas, record: Record, seed: int = 0) -> None:
+        self.canvas, self.record, self.seed = canvas, record, seed
+        self.veil = Veil(canvas.world, canvas.context)
+        self.lobby = backdrop(canvas.world, load_shader(canvas.context, "backdrop", "lobby"))
+
+    def clear(self) -> None:
+        self.veil.set(0)
+        self.lobby.show()
+
+    def face_forward(self, frame: Frame) -> None:
+        """Put the head at the world's origin, looking along +y, with the horizon level."""
+        level = p3d.TransformState.make_pos_hpr(frame.head.get_pos(), (heading_of(frame.head), 0, 0))
+        self.canvas.rig.set_transform(level.get_inverse())
+
+
+def heading_of(head: p3d.TransformState) -> float:
+    """Degrees to the left. Taken from the line through the ears, which holds even when looking straight down."""
+    right = head.get_quat().get_right()
+    return p3d.LVector2(1, 0).signed_angle_deg(right.xy.normalized())
+
+
+class Scene:
+    """One step as the participant sees it. Its picture depends on the time since it began, never on the
+    number of frames."""
+
+    free_look: ClassVar[bool] = False
+    medium: ClassVar[str | None] = None
+    """If set, the scene's first and last moments are logged as `<medium>_start` and `<medium>_end`."""
+    typical_moment_s: float = 0.0
+
+    @staticmethod
+    def load(step: Any) -> Any:
+        """The slow part of getting ready, which runs beside the frame loop and must not touch Panda3D.
+        The constructor is then called with the stage, the step and what this returns."""
+
+    def __init__(self, stage: Stage, step: Any, loaded: Any) -> None:
+        self.stage = stage
+        self.root = stage.canvas.world.attach_new_node(step.name)
+
+    def settle(self, frame: Frame) -> None:
+        """Called for a few hidden frames before the scene begins, to take bearings and warm up."""
+        self.stage.face_forward(frame)
+
+    def play(self, frame: Frame, elapsed_s: float) -> bool:
+        """Draw and log one frame. False, and nothing drawn, when the scene is over."""
+        raise NotImplementedError
+
+    def wish(self) -> Wish | None:
+        return None
+
+    def close(self) -> None:
+        self.root.remove_node()
+
+
+def is_over(frame: Frame, elapsed_s: float, duration_s: float) -> bool:
+    """A timed scene ends at the refresh nearest to its duration."""
+    return elapsed_s + frame.period_ns / 2e9 >= duration_s

@@ -1,0 +1,53 @@
+"""A film on a screen. The clock chooses each picture, so a long film cannot fall behind."""
+
+import panda3d.core as p3d
+
+from vrreplay.presenter.films import Film, FilmReader, film_for
+from vrreplay.presenter.frames import Frame
+from vrreplay.presenter.graphics.screen import Screen
+from vrreplay.presenter.scenes.scene import Scene, Stage, is_over
+from vrreplay.presenter.sound import Sound
+from vrreplay.study.steps import VideoStep
+
+HEIGHT, WIDEST = 1.31, 2.33
+"""Metres. A 16:9 film of this size fills a monitor."""
+
+
+class VideoScene(Scene):
+    medium = "video"
+
+    @staticmethod
+    def load(step: VideoStep) -> FilmReader:
+        return FilmReader(film_for(step))
+
+    def __init__(self, stage: Stage, step: VideoStep, loaded: FilmReader) -> None:
+        super().__init__(stage, step, loaded)
+        self._reader, film = loaded, loaded.film
+        self._duration_s = step.duration or film.duration_s
+        self.typical_moment_s = self._duration_s / 2
+        height = min(HEIGHT, WIDEST * film.size[1] / film.size[0])
+        self._screen = Screen(self.root, stage.canvas.context, film.size, height)
+        self._show(0.0)
+        self._sound = self._soundtrack(film, step.volume)
+
+    @staticmethod
+    def _soundtrack(film: Film, volume: float) -> Sound | None:
+        return Sound(p3d.Filename.from_os_specific(str(film.path)), volume) if film.has_sound and volume else None
+
+    def _show(self, elapsed_s: float) -> None:
+        if picture := self._reader.newest_by(elapsed_s):
+            self._screen.show(picture)
+
+    def play(self, frame: Frame, elapsed_s: float) -> bool:
+        if is_over(frame, elapsed_s, self._duration_s):
+            return False
+        self._show(elapsed_s)
+        if self._sound:
+            self._sound.keep_to(elapsed_s)
+        return True
+
+    def close(self) -> None:
+        self._reader.close()
+        if self._sound:
+            self._sound.stop()
+        super().close()

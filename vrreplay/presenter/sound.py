@@ -1,0 +1,32 @@
+"""A looping sound that follows the scene's clock. Without a sound device it is simply silent."""
+
+from functools import cache
+
+import panda3d.core as p3d
+
+_TOLERANCE_S = 0.25
+
+
+@cache
+def _speakers() -> p3d.AudioManager:
+    p3d.load_prc_file_data("sound", "audio-library-name p3openal_audio\nnotify-level-ffmpeg fatal")
+    return p3d.AudioManager.create_AudioManager()
+
+
+class Sound:
+    def __init__(self, file: p3d.Filename, volume: float) -> None:
+        self._sound = _speakers().get_sound(file, False, p3d.AudioManager.SM_stream)
+        self._sound.set_loop(True)
+        self._sound.set_volume(volume)
+
+    def keep_to(self, time_s: float) -> None:
+        """Call each frame. The sound starts, or jumps, whenever it is not where the picture is."""
+        if length_s := self._sound.length():
+            behind_s = (time_s - self._sound.get_time() + length_s / 2) % length_s - length_s / 2
+            if self._sound.status() != p3d.AudioSound.PLAYING or abs(behind_s) > _TOLERANCE_S:
+                self._sound.set_time(time_s % length_s)
+                self._sound.play()
+            _speakers().update()
+
+    def stop(self) -> None:
+        self._sound.stop()

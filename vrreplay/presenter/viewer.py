@@ -1,0 +1,82 @@
+"""One replay by itself, outside a session: to watch, or to save as a picture or a film."""
+
+import logging
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+from vrreplay.clock import SECOND_NS
+from vrreplay.locations import written_whole
+from vrreplay.presenter.displays.canvas import Canvas
+from vrreplay.presenter.displays.choice import open_display
+from vrreplay.presenter.displays.flat import Desktop, Offscreen
+from vrreplay.presenter.films import write_film
+from vrreplay.presenter.loop import STOP_KEYS
+from vrreplay.presenter.scenes.replay import ReplayScene, prepared
+from vrreplay.presenter.scenes.scene import Stage
+from vrreplay.replay.replay import Replay
+
+log = logging.getLogger(__name__)
+
+SEEK_S = {"arrow_left": -5.0, "arrow_right": 5.0, ",": -0.2, ".": 0.2, "home": -math.inf}
+HELP = "Drag to look round. Space pauses, the arrow keys seek, Home restarts, Esc closes."
+
+
+def _scene(canvas: Canvas, replay: Replay) -> ReplayScene:
+    return ReplayScene(Stage(canvas, lambda table, **row: None), replay.step, prepared(replay))
+
+
+def watch(replay: Replay, display_name: str, quality: str) -> None:
+    """Play in real time. A window stays open at the end; other displays close."""
+    display, reason = open_display(display_name, quality)
+    log.info("Display: %s. %s", display.name, HELP if isinstance(display, Desktop) else reason)
+    scene, duration_s = _scene(display.canvas, replay), replay.window.duration_s
+    anchor: tuple[int, float] | None = None
+    """A display time and the replay's time at it. None while paused."""
+    time_s, playing, settled, title = 0.0, True, False, ""
+    while time_s < duration_s or isinstance(display, Desktop):
+        frame = display.begin_frame(free_look=True)
+        if STOP_KEYS.intersection(frame.controls.keys):
+            break
+        if not settled:
+            scene.settle(frame)
+        if anchor:
+            time_s = anchor[1] + (frame.time_ns - anchor[0]) / SECOND_NS
+        for key in frame.controls.keys:
+            playing ^= key == " "
+            time_s, anchor = min(time_s, duration_s) + SEEK_S.get(key, 0), None
+        time_s = min(max(time_s, 0), duration_s)
+        anchor = anchor or ((frame.time_ns, time_s) if playing and settled else None)
+        settled |= frame.visible
+        scene.draw(frame, time_s)
+        display.end_frame()
+        caption = f"vrreplay: {time_s:.0f} of {duration_s:.0f} s{'' if playing else ', paused'}"
+        if isinstance(display, Desktop) and caption != title:
+            display.window.retitle(title := caption)
+    display.close()
+
+
+class Photographer:
+    """Renders any moment of a replay, however long that takes."""
+
+    def __init__(self, replay: Replay, size: tuple[int, int], quality: str) -> None:
+        self.display = Offscreen(Canvas(windowed=False, quality="high" if quality == "auto" else quality), size)
+        self.scene = _scene(self.display.canvas, replay)
+
+    def picture(self, time_s: float) -> Image.Image:
+        self.scene.draw(self.display.frame_at(0, free_look=True), time_s)
+        self.display.canvas.render()
+        return self.display.picture()
+
+    def save_picture(self, path: Path, time_s: float) -> None:
+        with written_whole(path) as scratch:
+            self.picture(time_s).save(scratch)
+
+    def save_film(self, path: Path, rate: int) -> None:
+        """Picture n shows the replay at exactly n / rate seconds."""
+        count = max(math.ceil(self.scene.replay.window.duration_s * rate - 1e-6), 1)
+        pictures: Iterator[np.ndarray] = (np.asarray(self.picture(index / rate)) for index in range(count))
+        write_film(path, pictures, count, rate, "Rendering")

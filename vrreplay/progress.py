@@ -1,0 +1,35 @@
+"""Progress of long work, on standard error."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+from vrreplay.clock import SECOND_NS, now_ns
+
+LOG_INTERVAL_NS = 10 * SECOND_NS
+
+
+@contextmanager
+def progress(description: str, total: float) -> Iterator[Callable[[float], None]]:
+    """Yield a function that takes the amount done so far. A terminal gets a bar, a log gets lines."""
+    console = Console(stderr=True, markup=False, highlight=False)
+    if console.is_terminal:
+        label = TextColumn("{task.description}", markup=False)
+        with Progress(label, BarColumn(), TaskProgressColumn(), TimeRemainingColumn(), console=console) as bar:
+            task = bar.add_task(description, total=total)
+            yield lambda done: bar.update(task, completed=done)
+        return
+
+    console.print(f"{description} ...")
+    began = printed = now_ns()
+
+    def print_line(done: float) -> None:
+        nonlocal printed
+        if done > 0 and now_ns() - printed > LOG_INTERVAL_NS:
+            printed = now_ns()
+            left_s = (printed - began) / SECOND_NS * (total - done) / done
+            console.print(f"{description}: {done / total:.0%}, about {left_s:.0f} s left")
+
+    yield print_line

@@ -1,0 +1,1 @@
+"""Storage: a local SQLite file first, a lab's MySQL server after it."""

@@ -1,0 +1,49 @@
+"""Which sessions a database holds, and how each ended."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from vrreplay.records import schema
+from vrreplay.records.liveness import is_running
+
+ENDINGS = {"session_end": "completed", "session_abort": "aborted"}
+BEGINNINGS = ("session_start", "session_resume")
+
+
+@dataclass(frozen=True)
+class SessionEntry:
+    session: str
+    participant: str
+    group: str | None
+    status: str
+    protocol: str
+    simulated: bool
+    station: str
+    started_utc: datetime
+
+
+def list_sessions(connection: sa.Connection, data: Path | None) -> list[SessionEntry]:
+    """Oldest first. Without the `data` folder, running and interrupted look alike: both are "unfinished"."""
+    table, events = schema.sessions.c, schema.events.c
+    turning_points = sa.select(events.session, events.event).where(events.event.in_([*ENDINGS, *BEGINNINGS]))
+    latest = {row.session: row.event for row in connection.execute(turning_points.order_by(events.seq))}
+
+    def status(session: str) -> str:
+        if latest.get(session) in ENDINGS:
+            return ENDINGS[latest[session]]
+        return "unfinished" if data is None else "running" if is_running(data, session) else "interrupted"
+
+    columns = (
+        table.session,
+        table.participant,
+        table.group_name,
+        table.protocol,
+        table.simulated,
+        table.station,
+        table.started_utc,
+    )
+    rows = connection.execute(sa.select(*columns).order_by(table.started_utc, table.session)).all()
+    return [SessionEntry(row[0], row[1], row[2], status(row[0]), *row[3:]) for row in rows]

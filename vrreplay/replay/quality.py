@@ -1,0 +1,24 @@
+"""Quality presets. One is fixed for a whole session and recorded with it."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Quality:
+    name: str
+    level_reach: tuple[float, float, float, float, float]
+    """Metres up to which each level of detail is drawn. Beyond the last, nobody is."""
+    posed: int
+    """How many of the nearest people are posed singly; the rest take poses from a table."""
+    multisamples: int
+    fine_surfaces: bool
+
+
+QUALITIES = {
+    quality.name: quality
+    for quality in (
+        Quality("high", (2.0, 4.5, 11.0, 28.0, 2000.0), posed=400, multisamples=4, fine_surfaces=True),
+        Quality("medium", (1.4, 3.2, 8.0, 20.0, 300.0), posed=300, multisamples=4, fine_surfaces=True),
+        Quality("low", (0.0, 2.0, 4.5, 10.0, 60.0), posed=150, multisamples=0, fine_surfaces=False),
+    )
+}

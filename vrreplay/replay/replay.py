@@ -1,0 +1,76 @@
+"""A replay step worked out in full: its window, its cast, their tracks and the camera's path."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vrreplay.avatars.pool import Pool
+from vrreplay.replay.casting import Cast, cast_agents
+from vrreplay.replay.positions import locate, new_cursor
+from vrreplay.replay.tracks import Tracks, build_tracks, count_jumps, span_needed
+from vrreplay.replay.viewpoint import Viewpoint, plan_viewpoint
+from vrreplay.replay.window import Window, agent_named, choose_window
+from vrreplay.study.steps import ReplayStep
+from vrreplay.traces.facing import facing_of
+from vrreplay.traces.reading import read_trace
+from vrreplay.traces.trace import Hints, Trace
+from vrreplay.venue.model import Venue
+
+NEIGHBOUR_RADIUS = 10.0
+_ORIGIN_GRID = 1000.0
+
+
+@dataclass(frozen=True)
+class Replay:
+    step: ReplayStep
+    window: Window
+    venue: Venue
+    origin: np.ndarray
+    """Tracks and viewpoint count from this point of the trace, so that UTM coordinates fit in float32."""
+    tracks: Tracks
+    cast: Cast
+    shown: np.ndarray
+    """The agents who are drawn."""
+    viewpoint: Viewpoint
+    jumps: int
+
+    def neighbours(self) -> np.ndarray:
+        """How many people are shown within NEIGHBOUR_RADIUS of the viewpoint at each whole second."""
+        count = len(self.cast.person)
+        cursor, agents, xyz = new_cursor(count), np.empty(count, np.int64), np.empty((count, 3), np.float32)
+        counts = []
+        for second in np.arange(0, self.window.duration_s):
+            present = locate(self.tracks, cursor, self.shown, self.window.start_s + second, agents, xyz)
+            distances = np.hypot(*(xyz[:present, :2] - self.viewpoint.path(second)[:2]).T)
+            counts.append(np.count_nonzero(distances <= NEIGHBOUR_RADIUS))
+        return np.array(counts)
+
+
+def open_trace(step: ReplayStep) -> tuple[Trace, Window]:
+    trace = read_trace(step.trace, Hints(step.fps, step.unit), step.geometry)
+    return trace, choose_window(trace, step.follow, step.start, step.duration)
+
+
+def settled(step: ReplayStep, window: Window) -> ReplayStep:
+    """The step with nothing left to choose."""
+    return step.model_copy(update={"follow": window.follow, "start": window.start_s, "duration": window.duration_s})
+
+
+def build_replay(step: ReplayStep, trace: Trace, window: Window, pool: Pool) -> Replay:
+    trace = replace(trace, facing=facing_of(trace)).between(*span_needed(window.start_s, window.end_s))
+    followed = agent_named(trace, window.follow)
+    assert followed is not None
+    origin = np.round(trace.xy[trace.offsets[followed]] / _ORIGIN_GRID) * _ORIGIN_GRID
+    cast = cast_agents(trace.ids, step.seed, step.mix, pool)
+    tracks = build_tracks(trace, origin, cast.hip_heights(pool), step.smoothing)
+    return Replay(
+        step=step,
+        window=window,
+        venue=trace.venue or Venue(),
+        origin=origin,
+        tracks=tracks,
+        cast=cast,
+        shown=np.setdiff1d(np.flatnonzero(cast.lot < step.crowd), followed),
+        viewpoint=plan_viewpoint(tracks, followed, window, step),
+        jumps=count_jumps(trace.offsets, trace.time_s, trace.xy, window.start_s, window.end_s),
+    )

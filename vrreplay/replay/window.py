@@ -1,0 +1,96 @@
+"""Whom a replay follows, and from when to when."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from vrreplay.errors import InputError
+from vrreplay.traces.trace import Trace
+
+COMPANY_RADIUS = 3.0
+_PROBES = 24
+_TOLERANCE_S = 1e-6
+
+
+@dataclass(frozen=True)
+class Window:
+    follow: str
+    start_s: float
+    duration_s: float
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + self.duration_s
+
+
+def agent_named(trace: Trace, label: str) -> int | None:
+    labels = trace.ids.astype(str)
+    if label.isdigit() and label not in labels:
+        label = str(int(label))
+    found = np.flatnonzero(labels == label)
+    return int(found[0]) if len(found) else None
+
+
+def _rows_at(trace: Trace, agents: np.ndarray, time_s: np.ndarray | float) -> np.ndarray:
+    """Each agent's last sample at or before a time, by bisecting all their tracks at once."""
+    low, high = trace.offsets[agents], trace.offsets[agents + 1] - 1
+    while (low < high).any():
+        middle = (low + high + 1) // 2
+        reached = trace.time_s[middle] <= time_s
+        low, high = np.where(reached, middle, low), np.where(reached, high, np.maximum(middle - 1, low))
+    return low
+
+
+def appeal(trace: Trace, agents: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """How good each agent is to follow between its start and end: it should move, and be among others."""
+    company, probes = np.zeros(len(agents)), np.zeros(len(agents))
+    for time_s in np.linspace(starts.min(), ends.max(), _PROBES):
+        if (asked := (starts <= time_s) & (time_s <= ends)).any():
+            present = np.flatnonzero((trace.first_s <= time_s) & (time_s <= trace.last_s))
+            crowd = KDTree(trace.xy[_rows_at(trace, present, time_s)], balanced_tree=False)
+            places = trace.xy[_rows_at(trace, agents[asked], time_s)]
+            company[asked] += np.maximum(crowd.query_ball_point(places, COMPANY_RADIUS, return_length=True) - 1, 0)
+            probes[asked] += 1
+    moved = np.hypot(*(trace.xy[_rows_at(trace, agents, ends)] - trace.xy[_rows_at(trace, agents, starts)]).T)
+    return np.log1p(moved) * (0.1 + np.log1p(company / np.maximum(probes, 1))) * (ends - starts) ** 0.25
+
+
+def choose_window(trace: Trace, follow: str, start_s: float | None, duration_s: float | None) -> Window:
+    """Settle what was left open: without a start or a duration, the window is the followed agent's life."""
+    _require_inside(trace, start_s, duration_s)
+    first, last = trace.first_s, trace.last_s
+    starts = first if start_s is None else np.full(len(first), start_s)
+    ends = last if duration_s is None else starts + duration_s
+    lives_through = (first <= starts + _TOLERANCE_S) & (ends <= last + _TOLERANCE_S) & (starts < ends)
+    if follow.lower() == "auto":
+        if not len(able := np.flatnonzero(lives_through)):
+            raise _nobody(trace, start_s)
+        agent = int(able[appeal(trace, able, starts[able], ends[able]).argmax()])
+    elif (named := agent_named(trace, follow)) is None:
+        remedy = f"Follow 'auto', or an id of this trace, such as {', '.join(map(str, trace.ids[:3]))}."
+        raise InputError(trace.source, f"There is no agent '{follow}'.", remedy, "follow")
+    elif not lives_through[agent := named]:
+        cause = f"Agent {follow} is there only from {first[agent]:.10g} to {last[agent]:.10g} s."
+        raise InputError(trace.source, cause, "Set start and duration within that, or follow 'auto'.", "follow")
+    return Window(str(trace.ids[agent]), float(starts[agent]), duration_s or float(ends[agent] - starts[agent]))
+
+
+def _require_inside(trace: Trace, start_s: float | None, duration_s: float | None) -> None:
+    begins, ends = trace.span_s
+    from_s = begins if start_s is None else start_s
+    to_s = from_s + (duration_s or 0)
+    if from_s < begins - _TOLERANCE_S or to_s > ends + _TOLERANCE_S:
+        asked = f"from {from_s:.10g} to {to_s:.10g} s" if duration_s else f"from {from_s:.10g} s"
+        cause = f"A replay {asked} lies outside the trace, which runs from {begins:.10g} to {ends:.10g} s."
+        raise InputError(trace.source, cause, "Set start and duration within that.", "start")
+
+
+def _nobody(trace: Trace, start_s: float | None) -> InputError:
+    first, last = trace.first_s, trace.last_s
+    longest = int((last - first).argmax())
+    remedy = f"Agent {trace.ids[longest]} stays longest, from {first[longest]:.10g} to {last[longest]:.10g} s."
+    if start_s is not None and (stay := np.where(first <= start_s, last - start_s, 0).max()) > 0:
+        remedy = f"From {start_s:.10g} s the longest possible duration is {stay:.6g} s. {remedy}"
+    cause = "Nobody is there for the whole replay."
+    return InputError(trace.source, cause, f"Shorten or move it. {remedy}", "duration")

@@ -1,0 +1,182 @@
+"""Tables of numbers as people really save them: any usual separator, decimal commas, titles, empty rows."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from vrreplay.errors import InputError
+
+MAX_COLUMNS = 500
+_LAYOUT_LINES = 1000
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+_NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
+_DECIMAL_COMMA = re.compile(r"[-+−]?\d*,\d+(e[-+]?\d+)?", re.IGNORECASE)
+_DECIMAL_POINT = re.compile(r"[-+−]?\d*\.\d+(e[-+]?\d+)?", re.IGNORECASE)
+_MISSING = ["", "nan", "NaN", "NAN", "NA", "N/A", "n/a", "null", "NULL", "None"]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How a table is written. `preamble` is every line above the first row of numbers."""
+
+    separator: str
+    preamble: tuple[str, ...]
+    header: tuple[str, ...]
+    width: int
+    decimal_comma: bool
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (match.group().rstrip("\n") for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        return [cell.strip('"') for cell in line.split()]
+    try:
+        cells = [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+    except csv.Error:
+        return [line]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip(' \t"').startswith("#")
+
+
+def _numbers_in(cells: list[str]) -> int:
+    return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+
+
+def find_layout(text: str) -> Layout | None:
+    """Work out the layout from the first lines; None if they hold no rows of numbers."""
+    lines = list(islice(_lines(text), _LAYOUT_LINES))
+    content = [(index, line) for index, line in enumerate(lines) if not _is_comment(line)]
+    # Splitting "1,5;2,5" at its commas leaves cells such as "5;2", so the true separator finds most numbers.
+    separator = max(_SEPARATORS, key=lambda mark: sum(_numbers_in(_cells(line, mark)) for _, line in content))
+    rows = [(index, _cells(line, separator)) for index, line in content]
+    data = [(index, cells) for index, cells in rows if _numbers_in(cells) >= 2]
+    if not data:
+        return None
+    width = Counter(len(cells) for _, cells in data).most_common(1)[0][0]
+    usual = Counter(_numbers_in(cells) for _, cells in data).most_common(1)[0][0]
+    first = next(index for index, cells in data if 2 * _numbers_in(cells) >= min(usual + 1, len(cells)))
+    headers = [cells for index, cells in rows if index < first and len(cells) >= min(width, 3)]
+    every_cell = [cell for _, cells in data for cell in cells]
+    header = tuple(headers[-1]) if headers else ()
+    return Layout(
+        separator=separator,
+        preamble=tuple(lines[:first]),
+        header=header,
+        width=max(width, len(header), *(len(cells) for index, cells in data if index == first)),
+        decimal_comma=any(_DECIMAL_COMMA.fullmatch(cell) for cell in every_cell),
+    )
+
+
+class Table:
+    """The rows of a text table. Columns are addressed by position, and faults are reported by line."""
+
+    def __init__(self, path: Path, text: str) -> None:
+        layout = find_layout(text)
+        if layout is None:
+            raise InputError(path, "It holds no rows of numbers.", "Check that it is the right file.")
+        if layout.width > MAX_COLUMNS:
+            cause = f"It has {layout.width} columns, and the limit is {MAX_COLUMNS}."
+            raise InputError(path, cause, "Write one row for each sample.")
+        self.path, self.layout, self._text = path, layout, text
+        self._frame = self._parse().dropna(how="all")
+
+    def __len__(self) -> int:
+        return len(self._frame)
+
+    def _parse(self) -> pd.DataFrame:
+        layout = self.layout
+        body = self._text[sum(len(line) + 1 for line in layout.preamble) :]
+        if "#" in body:
+            body = re.sub(r'(?m)^[ \t"]*#.*', "", body)
+        spare = max(_cells_with_blanks(line, layout.separator) for line in islice(_lines(body), _LAYOUT_LINES))
+        try:
+            frame = pd.read_csv(
+                io.BytesIO(body.encode()),
+                sep=r"\s+" if layout.separator == " " else layout.separator,
+                names=range(max(layout.width, min(spare, MAX_COLUMNS)) + 1),
+                index_col=False,
+                decimal="," if layout.decimal_comma and layout.separator != "," else ".",
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                keep_default_na=False,
+                na_values=_MISSING,
+                low_memory=False,
+            )
+        except pd.errors.ParserError as error:
+            found = re.search(r"(line|row) (\d+)", str(error))
+            line = len(layout.preamble) + int(found[2]) + (found[1] == "row") if found else None
+            cause = "This row has too many values, or a quotation mark that is never closed."
+            raise InputError(self.path, cause, "Correct or delete the row.", line) from error
+        overfull = frame.iloc[:, layout.width :].notna().any(axis=1).to_numpy()
+        if overfull.any():
+            line = len(layout.preamble) + int(overfull.argmax()) + 1
+            cause = f"This row has more than the {layout.width} values of the others."
+            raise InputError(self.path, cause, "Correct or delete the row.", line)
+        return frame
+
+    def line(self, row: int) -> int:
+        """The line of the file that holds a row."""
+        return len(self.layout.preamble) + int(self._frame.index[row]) + 1
+
+    def _require(self, column: int, name: str) -> pd.Series:
+        values = self._frame[column]
+        if (missing := values.isna().to_numpy()).any():
+            place = self.line(int(missing.argmax()))
+            raise InputError(self.path, f"The value for {name} is missing.", "Fill it in, or delete the row.", place)
+        return values
+
+    def labels(self, column: int, name: str) -> np.ndarray:
+        """A column of names, as integers if all of them are whole numbers and as text otherwise."""
+        values = self._require(column, name)
+        if pd.api.types.is_integer_dtype(values):
+            return values.to_numpy()
+        if pd.api.types.is_float_dtype(values) and (values % 1 == 0).all():
+            if values.abs().max() < 2**53:
+                return values.to_numpy().astype(np.int64)
+            lines = self._text.split("\n")  # too long for a float: take the digits from the file
+            rows = (lines[self.line(row) - 1] for row in range(len(self)))
+            return np.array([_cells(row, self.layout.separator)[column] for row in rows])
+        return values.astype(str).str.strip().to_numpy(dtype=str)
+
+    def numbers(self, column: int, name: str) -> np.ndarray:
+        """A column of finite numbers."""
+        values = written = self._require(column, name)
+        if not pd.api.types.is_numeric_dtype(values):
+            text = values.astype(str).str.strip().str.replace("−", "-")
+            self._refuse_mixed_decimals(text, name)
+            values = pd.to_numeric(text.str.replace(",", "."), errors="coerce")
+        numbers = values.to_numpy(dtype=np.float64)
+        if (bad := ~np.isfinite(numbers)).any():
+            row = int(bad.argmax())
+            cause = f"The value for {name}, '{str(written.iloc[row])[:40]}', is not a number."
+            raise InputError(self.path, cause, "Correct it, or delete the row.", self.line(row))
+        return numbers
+
+    def _refuse_mixed_decimals(self, text: pd.Series, name: str) -> None:
+        commas = text.str.fullmatch(_DECIMAL_COMMA.pattern).to_numpy()
+        points = text.str.fullmatch(_DECIMAL_POINT.pattern).to_numpy()
+        if commas.any() and points.any():
+            row = int(min(commas, points, key=np.count_nonzero).argmax())
+            cause = f"'{text.iloc[row]}' is ambiguous: the column for {name} has both commas and points."
+            remedy = "Use one decimal mark throughout, and no thousands separator."
+            raise InputError(self.path, cause, remedy, self.line(row))
+
+
+def _cells_with_blanks(line: str, separator: str) -> int:
+    return len(line.split()) if separator == " " else line.count(separator) + 1

@@ -1,0 +1,46 @@
+"""Taking head sway and tracking noise out of unevenly sampled paths."""
+
+import math
+
+import numpy as np
+
+from vrreplay.kernels import kernel
+
+_REACH = 3.0
+"""Standard deviations beyond which a sample no longer counts."""
+
+
+@kernel
+def smooth_series(time_s: np.ndarray, values: np.ndarray, sigma_s: float, smoothed: np.ndarray) -> None:
+    """Fit a line through each sample's neighbours, with Gaussian weights. Unlike a moving average, this
+    does not hold a walker back at the ends of a track."""
+    first = 0
+    for sample in range(len(time_s)):
+        while time_s[first] < time_s[sample] - _REACH * sigma_s:
+            first += 1
+        total = moment = spread = mean = trend = 0.0
+        for other in range(first, len(time_s)):
+            lag = (time_s[other] - time_s[sample]) / sigma_s
+            if lag > _REACH:
+                break
+            weight, change = math.exp(-lag * lag / 2), values[other] - values[sample]
+            total, moment, spread = total + weight, moment + weight * lag, spread + weight * lag * lag
+            mean, trend = mean + weight * change, trend + weight * lag * change
+        determinant = total * spread - moment * moment
+        smoothed[sample] = values[sample] + (
+            (spread * mean - moment * trend) / determinant if determinant > 1e-9 else 0
+        )
+
+
+@kernel
+def smooth_path(time_s: np.ndarray, xy: np.ndarray, sigma_s: float, limit: float) -> np.ndarray:
+    """One agent's positions, smoothed, but none moved by as much as `limit` metres."""
+    smoothed = xy.copy()
+    if sigma_s > 0:
+        for axis in range(2):
+            smooth_series(time_s, xy[:, axis], sigma_s, smoothed[:, axis])
+        for sample in range(len(xy)):
+            dx, dy = smoothed[sample, 0] - xy[sample, 0], smoothed[sample, 1] - xy[sample, 1]
+            kept = (1 + ((dx * dx + dy * dy) / limit**2) ** 2) ** -0.25
+            smoothed[sample, 0], smoothed[sample, 1] = xy[sample, 0] + kept * dx, xy[sample, 1] + kept * dy
+    return smoothed
