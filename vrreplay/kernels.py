@@ -1,4 +1,4 @@
-"""The decorator that compiles a numeric function with numba and keeps the result in the user's cache."""
+"""Decorators that compile a numeric function with numba and keep the result in the user's cache."""
 
 import hashlib
 import inspect
@@ -28,11 +28,20 @@ def _digest(function: Callable[..., Any]) -> str:
 
 
 def kernel(function: Function) -> Function:
+    """For a function that makes no new array. It skips reference counting, which would double its cost."""
+    return _compiled(function, _nrt=False, forceinline=True)
+
+
+def allocating_kernel(function: Function) -> Function:
+    return _compiled(function, _nrt=True)
+
+
+def _compiled(function: Function, **options: bool) -> Function:
     # numba notices a change in a kernel's own file only, so the folder's name covers the files it calls.
     usual = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(cached("kernels", _digest(function)))
     try:
-        compiled = numba.njit(cache=True, nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
+        compiled = numba.njit(cache=True, nogil=True, fastmath=_FAST_MATH, error_model="numpy", **options)(function)
     finally:
         numba.config.CACHE_DIR = usual
     return cast(Function, compiled)

@@ -12,6 +12,7 @@ from vrreplay.avatars.quaternions import (
     Vector,
     add,
     compose,
+    fraction,
     from_down,
     mix,
     nudge,
@@ -23,7 +24,7 @@ from vrreplay.avatars.quaternions import (
     subtract,
     yaw,
 )
-from vrreplay.kernels import kernel
+from vrreplay.kernels import allocating_kernel, kernel
 
 BREATH_S = 4.2
 STRAIGHTEST = 0.999
@@ -52,7 +53,7 @@ def _drift(time_s: float, temperament: float, period_s: float) -> float:
     beat = time_s / (period_s * (0.75 + 0.5 * temperament)) + 17 * temperament
     whole = math.floor(beat)
     seed = 1 + 3.7 * temperament + period_s
-    before, after = (whole * whole * 0.618034 * seed) % 1, ((whole + 1) * (whole + 1) * 0.618034 * seed) % 1
+    before, after = fraction(whole * whole * 0.618034 * seed), fraction((whole + 1) * (whole + 1) * 0.618034 * seed)
     return 2 * mix(before, after, ramp(0.0, 0.3, beat - whole)) - 1
 
 
@@ -112,9 +113,11 @@ def _pose_arm(
 ) -> None:
     outward = 1.0 if side else -1.0
     run = running(bearing.speed, skeleton[sk.THIGH, 2])
-    habit = (bearing.temperament * 7.3) % 1
+    habit = fraction(bearing.temperament * 7.3)
     # In a crush some hold their forearms before the chest, and the rest before the belly.
-    guard = bearing.crowding * (mix(1.75, 2.1, (habit * 9 + 0.1 * side) % 1) if habit < 0.45 else 0.35 + 0.5 * habit)
+    guard = bearing.crowding * (
+        mix(1.75, 2.1, fraction(habit * 9 + 0.1 * side)) if habit < 0.45 else 0.35 + 0.5 * habit
+    )
     swing *= 1 - 0.8 * bearing.crowding
     spread = skeleton[sk.MEASURES, sk.ARM_SPREAD] * (1 - 0.45 * bearing.crowding) + 0.06 * run
     forward = swing - 0.05 + 0.24 * bearing.crowding - 0.25 * run
@@ -132,9 +135,9 @@ def pose(matrices: np.ndarray, skeleton: np.ndarray, left: Foot, right: Foot, be
     run, moving = running(bearing.speed, hip_height), ramp(0.02, 0.3, bearing.speed)
     # How far the left foot leads drives the twist of the trunk and the swing of the arms.
     lead = moving * (left.ankle[1] - right.ankle[1]) / hip_height
-    cycle = 2 * math.pi * (bearing.phase % 1)
+    cycle = 2 * math.pi * fraction(bearing.phase)
     weight = mix(0.028 * _drift(time_s, temperament, 7.0), -0.02 * (1 - 0.6 * run) * math.cos(cycle), moving)
-    breath = math.sin(2 * math.pi * ((time_s / (BREATH_S * (0.8 + 0.4 * temperament)) + 5 * temperament) % 1))
+    breath = math.sin(2 * math.pi * fraction(time_s / (BREATH_S * (0.8 + 0.4 * temperament)) + 5 * temperament))
 
     hips = nudge(-0.05 * run, -1.1 * weight, -0.11 * lead)
     pelvis = (weight + 0.35 * bearing.lean_right, 0.35 * bearing.lean_ahead - 0.01, 0.0)
@@ -145,7 +148,7 @@ def pose(matrices: np.ndarray, skeleton: np.ndarray, left: Foot, right: Foot, be
     set_bone(matrices, sk.PELVIS, hips, row(skeleton, sk.PELVIS), pelvis)
 
     glance = _drift(time_s, temperament, 3.6) ** 3 * mix(0.85, 0.35, moving) * (1 - run)
-    stoop = 0.02 * min(bearing.speed, 2.0) + 0.1 * run + 0.04 * ((temperament * 3.1) % 1) - 0.008 * breath
+    stoop = 0.02 * min(bearing.speed, 2.0) + 0.1 * run + 0.04 * fraction(temperament * 3.1) - 0.008 * breath
     trunk = nudge(
         -stoop - 1.3 * bearing.lean_ahead, 0.5 * weight + 1.3 * bearing.lean_right, 0.1 * lead + 0.15 * glance
     )
@@ -168,14 +171,14 @@ def _straight_foot(skeleton: np.ndarray, side: int, cycle: float, speed: float) 
     return place_foot(skeleton, side, cycle, last, coming, speed, 0.0)
 
 
-@kernel
+@allocating_kernel
 def walk_cycles(skeletons: np.ndarray, speeds: np.ndarray, frames: int) -> np.ndarray:
     """Poses [person, speed, frame] of a straight walk on level ground, for people too far off to pose singly."""
     table = np.empty((len(skeletons), len(speeds), frames, sk.BONES, 3, 4), np.float32)
     for person, index, frame in np.ndindex(table.shape[:3]):
         skeleton, speed, phase = skeletons[person], speeds[index], frame / frames
         left = _straight_foot(skeleton, 0, phase, speed)
-        right = _straight_foot(skeleton, sk.RIGHT, (phase + 0.5) % 1, speed)
-        bearing = Bearing(phase, speed, 0.0, (person * 0.618034) % 1, 0.0, 0.0, 0.0)
+        right = _straight_foot(skeleton, sk.RIGHT, fraction(phase + 0.5), speed)
+        bearing = Bearing(phase, speed, 0.0, fraction(person * 0.618034), 0.0, 0.0, 0.0)
         pose(table[person, index, frame], skeleton, left, right, bearing)
     return table

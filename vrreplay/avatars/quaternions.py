@@ -18,6 +18,12 @@ def ramp(low: float, high: float, value: float) -> float:
 
 
 @kernel
+def fraction(value: float) -> float:
+    """`value % 1`, several times faster."""
+    return value - np.floor(value)
+
+
+@kernel
 def mix(a: float, b: float, share: float) -> float:
     return a + (b - a) * share
 

@@ -113,13 +113,14 @@ class FilmReader:
     def _decode_lap(self, lap_s: float) -> None:
         with self.film.path.open("rb") as file, av.open(file, "r") as container:
             stream, first_s, converted_s = container.streams.video[0], None, -np.inf
-            stream.thread_type = "AUTO"
+            stream.thread_type, interval_s = "AUTO", 1 / (stream.average_rate or 1)
             for picture in container.decode(stream):
                 if self._closed:
                     return
                 first_s = picture.time if first_s is None else first_s
                 time_s = lap_s + picture.time - first_s
-                if time_s > self._wanted_s - 0.05 or time_s > converted_s + 0.5:  # when behind, skip the conversion
+                overtaken = time_s + 2 * interval_s < self._wanted_s
+                if not overtaken or time_s > converted_s + 0.5:  # catch up by converting only now and then
                     converted_s = time_s
                     self._ahead.put((time_s, picture.reformat(*self.film.size, "bgra").to_ndarray().tobytes()))
 

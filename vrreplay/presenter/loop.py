@@ -7,9 +7,9 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from vrreplay.clock import SECOND_NS, now_ns
-from vrreplay.presenter.displays.choice import open_display
+from vrreplay.presenter.displays.display import Display
 from vrreplay.presenter.displays.window import CLOSE
-from vrreplay.presenter.messages import Finished, Quit, Ready, Rows, Setup, Show
+from vrreplay.presenter.messages import Finished, Quit, Rows, Setup, Show
 from vrreplay.presenter.performance import Performance
 from vrreplay.presenter.scenes.scene import Stage
 
@@ -19,16 +19,14 @@ _BATCH_NS = SECOND_NS // 4
 
 
 class Presenter:
-    def __init__(self, manager: Connection, setup: Setup) -> None:
-        self._manager, self._setup = manager, setup
-        self._display, reason = open_display(setup.display, setup.quality)
+    def __init__(self, manager: Connection, setup: Setup, display: Display) -> None:
+        self._manager, self._setup, self._display = manager, setup, display
         self._stage = Stage(self._display.canvas, self._record, setup.seed)
         self._performance: Performance | None = None
         self._unsent: dict[str, list[dict[str, Any]]] = defaultdict(list)
         self._send_by_ns = 0
         self._pictured: list[str] = []
         self._darkroom = ThreadPoolExecutor(1)
-        manager.send(Ready(self._display.name, reason, self._display.facts()))
 
     def _record(self, table: str, **row: Any) -> None:
         self._unsent[table].append(row)

@@ -10,7 +10,7 @@ import traceback
 from multiprocessing.connection import Connection
 
 from vrreplay.errors import VrreplayError
-from vrreplay.presenter.messages import Failed, Setup
+from vrreplay.presenter.messages import Failed, Ready, Setup
 
 
 def _die_with_parent() -> None:
@@ -25,9 +25,13 @@ def present(manager: Connection, setup: Setup) -> None:
     logging.disable(logging.WARNING)  # the manager has read the same files, and has said what there was to say
     threading.Thread(target=_die_with_parent, daemon=True).start()
     try:
+        from vrreplay.presenter.displays.choice import open_display
         from vrreplay.presenter.loop import Presenter
 
-        Presenter(manager, setup).run()
+        display, reason = open_display(setup.display, setup.quality)
+        presenter = Presenter(manager, setup, display)
+        manager.send(Ready(display.name, reason, display.facts()))
+        presenter.run()
     except Exception as error:
         if setup.debug:
             traceback.print_exc()

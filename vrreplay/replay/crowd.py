@@ -9,15 +9,16 @@ from vrreplay.avatars import skeleton as sk
 from vrreplay.avatars.pool import Pool
 from vrreplay.avatars.posture import Bearing, pose
 from vrreplay.avatars.quaternions import ramp
-from vrreplay.kernels import kernel
+from vrreplay.kernels import allocating_kernel, kernel
 from vrreplay.replay.casting import Cast
 from vrreplay.replay.density import CELLS, density_at, map_corner, map_density
 from vrreplay.replay.footsteps import feet_at, gait_at
+from vrreplay.replay.occlusion import HIDING_DISTANCE, Bodies, unhidden
 from vrreplay.replay.positions import locate, new_cursor, place_at
 from vrreplay.replay.quality import QUALITIES, Quality
 from vrreplay.replay.replay import Replay
 from vrreplay.replay.tracks import HEADING, Tracks
-from vrreplay.replay.visibility import View, in_view
+from vrreplay.replay.visibility import View, in_view, split_by_distance
 
 # The columns of an instance. A pixel is drawn if its dither value lies from FROM up to TO.
 X, Y, Z, YAW, PERSON, POSE, SCALE, OUTFIT, FROM, TO, BLINK, INCLINE = range(12)
@@ -32,14 +33,26 @@ PERSONAL_SPACE, FURTHEST_LEAN = 0.55, 0.2
 HEAD_CLEARANCE = 0.2
 """A head whose middle would come nearer to the eyes than this has dissolved."""
 BLINK_S = 0.16
+ABOVE_THE_EYES = 0.125
 
 
 class Buffers(NamedTuple):
-    """Where a frame is written: `instances[row, INSTANCE_FLOATS]`, `poses[row, bone, 3, 4]`, `density[y, x]`."""
+    """Where a frame is written: `poses[row, bone, 3, 4]` and `density[y, x]`."""
 
-    instances: np.ndarray
     poses: np.ndarray
     density: np.ndarray
+
+    @classmethod
+    def scratch(cls, quality: Quality) -> "Buffers":
+        """For a frame that is not going to be drawn."""
+        return cls(np.zeros((quality.posed, sk.BONES, 3, 4), np.float32), np.zeros((CELLS, CELLS), np.float32))
+
+
+class Instances(NamedTuple):
+    """`rows[instance, INSTANCE_FLOATS]`, level after level. Someone between two levels has a row in each."""
+
+    rows: np.ndarray
+    counts: np.ndarray
 
 
 class Sighting(NamedTuple):
@@ -54,7 +67,7 @@ class Sighting(NamedTuple):
 class Crowd:
     def __init__(self, replay: Replay, pool: Pool, quality: Quality) -> None:
         self._replay, self._skeletons = replay, pool.skeletons
-        self._reach, self._posed = np.array(quality.level_reach), quality.posed
+        self._reach = np.array(quality.level_reach)
         count = len(replay.cast.person)
         self._cursor = new_cursor(count)
         self._agents, self._xyz = np.empty(count, np.int64), np.empty((count, 3), np.float32)
@@ -64,21 +77,22 @@ class Crowd:
         # Those who are there when the trace begins or ends neither arrive nor leave.
         self._lives_s[self._lives_s[:, 0] == self._lives_s[:, 0].min(), 0] = -np.inf
         self._lives_s[self._lives_s[:, 1] == self._lives_s[:, 1].max(), 1] = np.inf
-        self.capacity = len(replay.shown) + min(len(replay.shown), 4096) + 1
-        """Rows of instances. Someone between two levels of detail takes two."""
+        heights = (pool.skeletons[replay.cast.person, sk.MEASURES, sk.EYE_HEIGHT] + ABOVE_THE_EYES) * replay.cast.scale
+        solid_s = self._lives_s + np.array([ARRIVAL_S, -ARRIVAL_S])
+        self._bodies = Bodies(heights.astype(np.float32), self._cursor.headings, solid_s)
+        self.leave_out_hidden = True
 
-    def scratch_buffers(self) -> Buffers:
-        """Memory for a frame that is not going to be drawn."""
-        shapes = (self.capacity, INSTANCE_FLOATS), (self._posed, sk.BONES, 3, 4), (CELLS, CELLS)
-        return Buffers(*(np.zeros(shape, np.float32) for shape in shapes))
-
-    def fill(self, replay_time_s: float, view: View, buffers: Buffers) -> np.ndarray:
-        """Write the frame, level after level, and return how many instances each level has."""
+    def fill(self, replay_time_s: float, view: View, buffers: Buffers) -> Instances:
         replay, time_s = self._replay, self._replay.window.start_s + replay_time_s
         present = locate(replay.tracks, self._cursor, replay.shown, time_s, self._agents, self._xyz)
         xyz, corner = self._xyz[:present], map_corner(view.head)
         map_density(xyz, corner, buffers.density)
-        seen = in_view(xyz, view, self._reach[-1], self._distances)
+        rows = in_view(xyz, view, self._reach[-1], self._distances)
+        near, far = split_by_distance(rows, self._distances, HIDING_DISTANCE)
+        if self.leave_out_hidden:
+            seen = unhidden(near, far, self._agents, xyz, self._bodies, time_s, view)
+        else:
+            seen = np.concatenate([near, far])
         sighting = Sighting(self._agents, xyz, self._distances, seen)
         people = _describe(replay.tracks, self._cursor.row, replay.cast, self._lives_s, sighting, time_s)
         _pose_nearest(
@@ -93,16 +107,16 @@ class Crowd:
             buffers,
             people,
         )
-        return _sort_into_levels(people, self._distances[seen], self._reach, buffers.instances)
+        return _sort_into_levels(people, self._distances[seen], self._reach)
 
 
 def warm_up(replay: Replay, pool: Pool) -> None:
     """Work out one frame and throw it away, so that every kernel is compiled and loaded."""
     crowd = Crowd(replay, pool, QUALITIES["low"])
-    crowd.fill(0.0, View(np.zeros(3), np.zeros((1, 3)), np.zeros((4, 3))), crowd.scratch_buffers())
+    crowd.fill(0.0, View(np.zeros(3), np.zeros((1, 3)), np.zeros((4, 3))), Buffers.scratch(QUALITIES["low"]))
 
 
-@kernel
+@allocating_kernel
 def _describe(
     tracks: Tracks, rows: np.ndarray, cast: Cast, lives_s: np.ndarray, sighting: Sighting, time_s: float
 ) -> np.ndarray:
@@ -165,6 +179,8 @@ def _pose_nearest(
     people: np.ndarray,
 ) -> None:
     for index in range(min(len(people), len(buffers.poses))):
+        if sighting.distances[sighting.seen[index]] >= HIDING_DISTANCE:  # from here on they come in no order
+            break
         agent = sighting.agents[sighting.seen[index]]
         row, skeleton = rows[agent], skeletons[cast.person[agent]]
         scale, temperament = cast.scale[agent], cast.temperament[agent]
@@ -192,29 +208,19 @@ def _level_at(distance: float, reach: np.ndarray) -> tuple[int, float]:
     return level, max(1 - (1 - distance / reach[level]) / CROSS_FADE, 0.0)
 
 
-@kernel
-def _sort_into_levels(
-    people: np.ndarray, distances: np.ndarray, reach: np.ndarray, instances: np.ndarray
-) -> np.ndarray:
-    counts = np.zeros(len(reach), np.int64)
-    spare = len(instances) - len(people)
-    levels, dissolved = np.empty(len(people), np.int64), np.empty(len(people))
-    for index in range(len(people)):
-        level, share = _level_at(distances[index], reach)
-        split = share > 0 and level < len(reach) - 1
-        if split and spare > 0:
-            counts[level + 1] += 1
-            spare -= 1
-        elif split:
-            share = 0.0
+@allocating_kernel
+def _sort_into_levels(people: np.ndarray, distances: np.ndarray, reach: np.ndarray) -> Instances:
+    counts = np.zeros(len(reach) + 1, np.int64)  # the last is for dissolving into nothing
+    for distance in distances:
+        level, dissolved = _level_at(distance, reach)
         counts[level] += 1
-        levels[index], dissolved[index] = level, share
-    free = np.cumsum(counts) - counts
-    for index in range(len(people)):
-        boundary = people[index, TO] * (1 - dissolved[index])
-        for level in range(levels[index], min(levels[index] + 1 + (dissolved[index] > 0), len(reach))):
+        counts[level + 1] += dissolved > 0
+    free, rows = np.cumsum(counts) - counts, np.empty((counts.sum(), INSTANCE_FLOATS), np.float32)
+    for index, distance in enumerate(distances):
+        nearer, dissolved = _level_at(distance, reach)
+        for level in range(nearer, nearer + 1 + (dissolved > 0)):
             for column in range(INSTANCE_FLOATS):
-                instances[free[level], column] = people[index, column]
-            instances[free[level], TO if level == levels[index] else FROM] = boundary
+                rows[free[level], column] = people[index, column]
+            rows[free[level], TO if level == nearer else FROM] = people[index, TO] * (1 - dissolved)
             free[level] += 1
-    return counts
+    return Instances(rows[: len(rows) - counts[-1]], counts[:-1])

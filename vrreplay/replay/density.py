@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vrreplay.kernels import kernel
+from vrreplay.kernels import allocating_kernel, kernel
 
 CELLS = 128
 """The map's side, in cells of one metre."""
@@ -15,19 +15,19 @@ def map_corner(eye: np.ndarray) -> tuple[float, float]:
     return float(math.floor(eye[0]) - CELLS // 2), float(math.floor(eye[1]) - CELLS // 2)
 
 
-@kernel
+@allocating_kernel
 def map_density(xyz: np.ndarray, corner: tuple[float, float], density: np.ndarray) -> None:
     """Fill `density[y, x]`. Each person is shared among four cells, so that the map changes smoothly."""
     counts = np.zeros((CELLS, CELLS), np.float32)
     for index in range(len(xyz)):
-        x, y = xyz[index, 0] - corner[0], xyz[index, 1] - corner[1]
-        if 0 <= x < CELLS - 1 and 0 <= y < CELLS - 1:
-            column, line = int(x), int(y)
-            east, north = x - column, y - line
-            counts[line, column] += (1 - east) * (1 - north)
-            counts[line, column + 1] += east * (1 - north)
-            counts[line + 1, column] += (1 - east) * north
-            counts[line + 1, column + 1] += east * north
+        x, y = xyz[index, 0] - np.float32(corner[0]), xyz[index, 1] - np.float32(corner[1])
+        if min(x, y) >= 0 and max(x, y) < CELLS - 1:
+            east, north = x - np.floor(x), y - np.floor(y)
+            both, cells = east * north, counts[np.uint32(y) :, np.uint32(x) :]
+            cells[0, 0] += np.float32(1) - east - north + both
+            cells[0, 1] += east - both
+            cells[1, 0] += north - both
+            cells[1, 1] += both
     across = np.zeros_like(counts)
     for line in range(CELLS):
         for column in range(1, CELLS - 1):

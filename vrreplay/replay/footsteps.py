@@ -6,6 +6,7 @@ import numpy as np
 
 from vrreplay.avatars import skeleton as sk
 from vrreplay.avatars.gait import Foot, Footprint, place_foot
+from vrreplay.avatars.quaternions import fraction
 from vrreplay.kernels import kernel
 from vrreplay.replay.positions import place_at, stretch
 from vrreplay.replay.tracks import INCLINE, LOOK_AROUND_S, PHASE, SPEED, VX, VY, Tracks
@@ -76,4 +77,4 @@ def feet_at(
         coming = _seen_from(here, _place_at_phase(tracks, agent, row, time_s, phase - cycle + 1), scale)
         return place_foot(skeleton, side, cycle, last, coming, speed, incline)
 
-    return foot(0, (phase + lead) % 1), foot(sk.RIGHT, (phase + lead + 0.5) % 1)
+    return foot(0, fraction(phase + lead)), foot(sk.RIGHT, fraction(phase + lead + 0.5))

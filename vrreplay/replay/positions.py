@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrreplay.kernels import kernel
+from vrreplay.kernels import allocating_kernel, kernel
 from vrreplay.replay.tracks import HEADING, VX, VY, Tracks, X, Y, Z, monotone_slope
 
 ABSENT = -1
@@ -17,10 +17,13 @@ class Cursor(NamedTuple):
     span_s: np.ndarray
     row: np.ndarray
     cubics: np.ndarray
+    headings: np.ndarray
 
 
 def new_cursor(agents: int) -> Cursor:
-    return Cursor(np.zeros((agents, 2)), np.full(agents, ABSENT), np.zeros((agents, 10), np.float32))
+    return Cursor(
+        np.zeros((agents, 2)), np.full(agents, ABSENT), np.zeros((agents, 10), np.float32), np.zeros(agents, np.float32)
+    )
 
 
 @kernel
@@ -68,7 +71,7 @@ def place_at(tracks: Tracks, agent: int, row: int, time_s: float) -> tuple[float
     )
 
 
-@kernel
+@allocating_kernel
 def path_of(tracks: Tracks, agent: int, times_s: np.ndarray) -> np.ndarray:
     """`place_at` for many times."""
     path = np.empty((len(times_s), 4))
@@ -82,7 +85,7 @@ def locate(
     tracks: Tracks, cursor: Cursor, shown: np.ndarray, time_s: float, agents: np.ndarray, xyz: np.ndarray
 ) -> int:
     """Fill `agents` and `xyz` with those of the `shown` who are present, and return how many they are."""
-    (offsets, times, rows), (span_s, current, cubics) = tracks, cursor
+    (offsets, times, rows), (span_s, current, cubics, headings) = tracks, cursor
     count = 0
     for agent in shown:
         if not span_s[agent, 0] <= time_s < span_s[agent, 1]:
@@ -94,6 +97,7 @@ def locate(
             current[agent] = row = row_at(tracks, agent, time_s, current[agent])
             end, length_s = stretch(tracks, agent, row)
             span_s[agent, 0], span_s[agent, 1] = times[row], times[end]
+            headings[agent] = rows[row, HEADING]
             for axis in range(2):
                 start, slope_in, slope_out = rows[row, X + axis], rows[row, VX + axis], rows[end, VX + axis]
                 cubics[agent, 4 * axis] = start

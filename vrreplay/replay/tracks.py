@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrreplay.avatars.gait import stride_length
-from vrreplay.kernels import kernel
+from vrreplay.kernels import allocating_kernel, kernel
 from vrreplay.traces.facing import wrapped
 from vrreplay.traces.smoothing import smooth_path
 from vrreplay.traces.trace import Trace
@@ -77,7 +77,7 @@ def monotone_slope(time_s: np.ndarray, values: np.ndarray, sample: int) -> float
     return 3 * (early + late) / ((2 * late + early) / into + (late + 2 * early) / out_of)
 
 
-@kernel
+@allocating_kernel
 def _strides(time_s: np.ndarray, rows: np.ndarray, hip_height: float) -> np.ndarray:
     """Strides since the first sample: each stretch of path divided by the stride length at its speed."""
     strides = np.zeros(len(rows))
@@ -123,7 +123,7 @@ def _at(time_s: np.ndarray, values: np.ndarray, when_s: float) -> float:
     return values[after - 1] + share * (values[after] - values[after - 1])
 
 
-@kernel
+@allocating_kernel
 def _fill(tracks: Tracks, xy: np.ndarray, origin: np.ndarray, hip_heights: np.ndarray, smoothing_s: float) -> None:
     for agent in range(len(tracks.offsets) - 1):
         first, end = tracks.offsets[agent], tracks.offsets[agent + 1]

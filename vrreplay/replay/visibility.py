@@ -1,15 +1,15 @@
-"""Who can be seen: those in the field of view and within reach, nearest first."""
+"""Who is in the field of view and within reach."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from vrreplay.kernels import kernel
+from vrreplay.kernels import allocating_kernel
 
 BODY_CENTRE, BODY_RADIUS = 0.95, 1.25
 """A sphere that holds any person in any pose, seen from either eye."""
-_DISTANCE_BINS = 2048
+_SORTING_BINS = 512
 
 
 class View(NamedTuple):
@@ -20,27 +20,37 @@ class View(NamedTuple):
     planes: np.ndarray
 
 
-@kernel
+@allocating_kernel
 def in_view(xyz: np.ndarray, view: View, reach: float, distances: np.ndarray) -> np.ndarray:
-    """The rows of `xyz` in view, roughly nearest first. Their `distances` from the head are filled in."""
-    planes, (head_x, head_y, head_z) = view.planes, view.head
-    found, bins = np.empty(len(xyz), np.int32), np.empty(len(xyz), np.int32)
-    starts = np.zeros(_DISTANCE_BINS + 1, np.int64)
-    count = 0
-    for index in range(len(xyz)):
-        x, y, z = xyz[index, 0] - head_x, xyz[index, 1] - head_y, xyz[index, 2] + BODY_CENTRE - head_z
-        inside = True
+    """The rows of `xyz` in view. Their `distances` from the head are filled in."""
+    planes, head = view.planes.astype(np.float32), view.head.astype(np.float32)
+    head[2] -= BODY_CENTRE
+    found, count = np.empty(len(xyz), np.uint32), 0
+    for row in range(len(xyz)):
+        x, y, z = xyz[row, 0] - head[0], xyz[row, 1] - head[1], xyz[row, 2] - head[2]
+        distances[row] = math.sqrt(x * x + y * y + z * z)
+        inside = distances[row] < reach
         for plane in range(4):
             inside &= x * planes[plane, 0] + y * planes[plane, 1] + z * planes[plane, 2] > -BODY_RADIUS
-        distance = math.sqrt(x * x + y * y + z * z)
-        if inside and distance < reach:
-            distances[index] = distance
-            found[count], bins[count] = index, int((_DISTANCE_BINS - 1) * distance / (distance + 30))
-            starts[bins[count] + 1] += 1
-            count += 1
-    starts = np.cumsum(starts)
-    ordered = np.empty(count, np.int32)
-    for index in range(count):
-        ordered[starts[bins[index]]] = found[index]
-        starts[bins[index]] += 1
-    return ordered
+        found[count] = row  # written either way: a branch here would be mispredicted half of the time
+        count += inside
+    return found[:count]
+
+
+@allocating_kernel
+def split_by_distance(rows: np.ndarray, distances: np.ndarray, limit: float) -> tuple[np.ndarray, np.ndarray]:
+    """The rows nearer than a limit, nearest first by a counting sort; and the rest, in no order."""
+    near, far = np.empty_like(rows), np.empty_like(rows)
+    nears = fars = 0
+    for row in rows:
+        near[nears] = far[fars] = row
+        nears, fars = nears + (distances[row] < limit), fars + (distances[row] >= limit)
+    starts, bins_a_metre = np.zeros(_SORTING_BINS + 2, np.int64), _SORTING_BINS / limit
+    for row in near[:nears]:
+        starts[int(distances[row] * bins_a_metre) + 1] += 1
+    starts, ordered = np.cumsum(starts), np.empty(nears, np.uint32)
+    for row in near[:nears]:
+        place = int(distances[row] * bins_a_metre)
+        ordered[starts[place]] = row
+        starts[place] += 1
+    return ordered, far[:fars]

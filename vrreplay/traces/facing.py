@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from vrreplay.kernels import kernel
+from vrreplay.kernels import allocating_kernel, kernel
 from vrreplay.traces.smoothing import smooth_path, smooth_series
 from vrreplay.traces.trace import Trace
 
@@ -18,7 +18,7 @@ TURNING_DISTANCE = 0.25
 FASTEST_TURN = 2.5
 """Radians a second."""
 SHARP_TURN = 1.2
-STANDING_SPEED = 0.04
+STANDING_SPEED, SHUFFLING_SPEED = 0.04, 0.5
 _GOLDEN_ANGLE = 2.399963
 
 
@@ -47,7 +47,7 @@ def _bearing(path: np.ndarray, sample: int, towards: int) -> float:
     return math.atan2(path[sample, 0] - path[towards, 0], path[towards, 1] - path[sample, 1])
 
 
-@kernel
+@allocating_kernel
 def _turning(time_s: np.ndarray, path: np.ndarray, if_still: float) -> np.ndarray:
     near, far = _first_beyond(path, 0, 0, LOOK_AHEAD), 0
     facing = np.full(len(path), if_still)
@@ -55,17 +55,20 @@ def _turning(time_s: np.ndarray, path: np.ndarray, if_still: float) -> np.ndarra
         facing[0] = _bearing(path, 0, min(near, len(path) - 1))
     for sample in range(1, len(path)):
         near, far = (_first_beyond(path, sample, near, LOOK_AHEAD), _first_beyond(path, sample, far, LOOK_FAR_AHEAD))
-        wanted = wrapped(_bearing(path, sample, near) - facing[sample - 1]) if near < len(path) else 0.0
-        if abs(wanted) > SHARP_TURN:  # only if the person really goes on that way
-            wanted = wrapped(_bearing(path, sample, far) - facing[sample - 1]) if far < len(path) else 0.0
         elapsed = time_s[sample] - time_s[sample - 1]
         moved = math.hypot(path[sample, 0] - path[sample - 1, 0], path[sample, 1] - path[sample - 1, 1])
+        wanted = wrapped(_bearing(path, sample, near) - facing[sample - 1]) if near < len(path) else 0.0
+        # A sharp or a shuffling turn counts only if the person really goes on that way.
+        if far < len(path) and (abs(wanted) > SHARP_TURN or moved < SHUFFLING_SPEED * elapsed):
+            wanted = wrapped(_bearing(path, sample, far) - facing[sample - 1])
+        elif abs(wanted) > SHARP_TURN:
+            wanted = 0.0
         turn = wanted * (1 - math.exp(-max(moved - STANDING_SPEED * elapsed, 0.0) / TURNING_DISTANCE))
         facing[sample] = facing[sample - 1] + min(max(turn, -FASTEST_TURN * elapsed), FASTEST_TURN * elapsed)
     return facing
 
 
-@kernel
+@allocating_kernel
 def _facing(offsets: np.ndarray, time_s: np.ndarray, xy: np.ndarray) -> np.ndarray:
     facing = np.empty(len(time_s), np.float32)
     for agent in range(len(offsets) - 1):

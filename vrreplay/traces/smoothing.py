@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vrreplay.kernels import kernel
+from vrreplay.kernels import allocating_kernel, kernel
 
 _REACH = 3.0
 """Standard deviations beyond which a sample no longer counts."""
@@ -32,7 +32,7 @@ def smooth_series(time_s: np.ndarray, values: np.ndarray, sigma_s: float, smooth
         )
 
 
-@kernel
+@allocating_kernel
 def smooth_path(time_s: np.ndarray, xy: np.ndarray, sigma_s: float, limit: float) -> np.ndarray:
     """One agent's positions, smoothed, but none moved by as much as `limit` metres."""
     smoothed = xy.copy()

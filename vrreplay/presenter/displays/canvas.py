@@ -107,7 +107,6 @@ class Eye:
         self._lens = p3d.MatrixLens()
         self._field: FieldOfView | None = None
         self.camera = canvas.rig.attach_new_node(p3d.Camera("eye", self._lens))
-        self.camera.node().cull_bounds = p3d.OmniBoundingVolume()
         self.buffer.make_display_region().camera = self.camera
 
     @property

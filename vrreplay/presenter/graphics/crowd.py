@@ -15,7 +15,7 @@ from vrreplay.avatars.skeleton import BONES
 from vrreplay.presenter.graphics.arrays import buffer_texture, mesh_node, rewrite
 from vrreplay.presenter.graphics.backdrops import CROWD_ORDER
 from vrreplay.presenter.graphics.daylight import lit_shader
-from vrreplay.replay.crowd import INSTANCE_FLOATS, TABLE_FRAMES, TABLE_SPEEDS, Buffers
+from vrreplay.replay.crowd import INSTANCE_FLOATS, TABLE_FRAMES, TABLE_SPEEDS, Buffers, Instances
 
 # Tops; trousers and skirts; shoes, caps and bags. A colour that is listed twice is worn twice as often.
 PALETTES = (
@@ -27,6 +27,7 @@ PALETTES = (
     "4c3626 6c4c32 8c7452 28344e 28344e 3c5c8c 8c3030 5c2a30 465238 38686c b07838 30343a",
 )
 _PAINTED_LEVELS = 3
+_SMALLEST_STORE = 1024
 _CONSTANTS = {member.name: member.value for enum in (Material, Kind, Top) for member in enum}
 
 
@@ -46,23 +47,26 @@ def _fixed_textures() -> tuple[dict[str, p3d.Texture], list[p3d.Texture]]:
 
 class CrowdNodes:
     def __init__(
-        self, parent: p3d.NodePath, context: p3d.GraphicsStateGuardian, *, capacity: int, posed: int, fine: bool
+        self, parent: p3d.NodePath, context: p3d.GraphicsStateGuardian, *, agents: int, posed: int, fine: bool
     ) -> None:
-        self._instances = buffer_texture(np.zeros((capacity, INSTANCE_FLOATS)), changing=True)
+        # Panda3D uploads a texture whole, so each frame uses the smallest of these that holds it.
+        sizes = (_SMALLEST_STORE * 2**step for step in range((2 * agents // _SMALLEST_STORE).bit_length() + 1))
+        self._stores = [buffer_texture(np.zeros((size, INSTANCE_FLOATS)), changing=True) for size in sizes]
+        self._store = self._stores[0]
         self._poses = buffer_texture(np.zeros((posed, BONES, 3, 4)), changing=True)
         shared, shapes = _fixed_textures()
-        root = parent.attach_new_node("crowd")
-        root.set_shader_inputs(instances=self._instances, live_poses=self._poses, **shared)
+        self._root = root = parent.attach_new_node("crowd")
+        root.set_shader_inputs(instances=self._store, live_poses=self._poses, **shared)
         self._levels: list[tuple[p3d.NodePath, p3d.PTA_int]] = []
         for level, mesh in enumerate(load_pool().meshes):
             columns = {"vertex": mesh.paint[:, :4], "blink_and_scalp": mesh.paint[:, 4:]}
             node, first = mesh_node(f"level {level}", columns, mesh.triangles), p3d.PTA_int.empty_array(1)
             node.reparent_to(root)
-            sizes = {"VERTICES": len(mesh.paint), "PALETTE_COLOURS": len(PALETTES[0].split())}
+            lengths = {"VERTICES": len(mesh.paint), "PALETTE_COLOURS": len(PALETTES[0].split())}
             near = level < _PAINTED_LEVELS - (not fine)
             node.set_shader(
                 lit_shader(
-                    context, "crowd", "crowd", NEAR=near, BONES=BONES, BONE_RADIX=BONE_RADIX, **sizes, **_CONSTANTS
+                    context, "crowd", "crowd", NEAR=near, BONES=BONES, BONE_RADIX=BONE_RADIX, **lengths, **_CONSTANTS
                 )
             )
             node.set_shader_inputs(shapes=shapes[level], first_instance=first)
@@ -71,13 +75,17 @@ class CrowdNodes:
             self._levels.append((node, first))
 
     def buffers(self, density: np.ndarray) -> Buffers:
-        """This frame's memory, to be filled and then announced with `show`."""
-        instances = rewrite(self._instances).reshape(-1, INSTANCE_FLOATS)
-        return Buffers(instances, rewrite(self._poses).reshape(-1, BONES, 3, 4), density)
+        """This frame's memory, to be filled before `show`."""
+        return Buffers(rewrite(self._poses).reshape(-1, BONES, 3, 4), density)
 
-    def show(self, counts: np.ndarray) -> None:
+    def show(self, instances: Instances) -> None:
+        store = next(store for store in self._stores if store.x_size * 4 >= instances.rows.size)
+        rewrite(store)[: instances.rows.size] = instances.rows.ravel()
+        if store is not self._store:
+            self._store = store
+            self._root.set_shader_input("instances", store)
         start = 0
-        for (node, first), count in zip(self._levels, counts.tolist(), strict=True):
+        for (node, first), count in zip(self._levels, instances.counts.tolist(), strict=True):
             if count:
                 first[0] = start
                 node.set_instance_count(count)
@@ -85,3 +93,7 @@ class CrowdNodes:
             else:
                 node.hide()  # an instance count of 0 would still draw one
             start += count
+
+    def show_every_level(self) -> None:
+        """One unseen person a level, because drivers finish compiling a shader only at its first use."""
+        self.show(Instances(np.zeros((len(LEVELS), INSTANCE_FLOATS), np.float32), np.ones(len(LEVELS), int)))

@@ -57,7 +57,7 @@ class ReplayScene(Scene):
         show_scenery(self._daylight.root, context, loaded.scenery, fine=quality.fine_surfaces)
         self._crowd = Crowd(self.replay, load_pool(), quality)
         self._nodes = CrowdNodes(
-            self._daylight.root, context, capacity=self._crowd.capacity, posed=quality.posed, fine=quality.fine_surfaces
+            self._daylight.root, context, agents=len(self.replay.shown), posed=quality.posed, fine=quality.fine_surfaces
         )
         self.counts = np.zeros(len(quality.level_reach), int)
         """How many people the last frame drew at each level of detail."""
@@ -69,7 +69,7 @@ class ReplayScene(Scene):
         self._home = frame.head.get_pos()
         self._home_heading = heading_of(frame.head) if self.replay.step.recentre else 0.0
         self.draw(frame, 0.0)
-        self._nodes.show(np.maximum(self.counts, 1))  # drivers finish compiling a shader at its first use
+        self._nodes.show_every_level()
 
     def draw(self, frame: Frame, replay_time_s: float) -> p3d.TransformState:
         """Set the scene for a time, and return the head's pose in the world."""
@@ -85,8 +85,9 @@ class ReplayScene(Scene):
         eyes = np.array([rig.get_mat().xform_point(eye) for eye in frame.eyes], float)
         view = View(matrix[3, :3].copy(), eyes, _inward_planes(frame.field, matrix[:3, :3]))
         buffers = self._nodes.buffers(self._daylight.density_round(view.head))
-        self.counts = self._crowd.fill(float(replay_time_s), view, buffers)
-        self._nodes.show(self.counts)
+        instances = self._crowd.fill(float(replay_time_s), view, buffers)
+        self._nodes.show(instances)
+        self.counts = instances.counts
         return head
 
     def play(self, frame: Frame, elapsed_s: float) -> bool:

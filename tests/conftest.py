@@ -1,0 +1,90 @@
+import logging
+import os
+import shutil
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from tests.lab import Lab, Result
+from tests.rigs import mariadb, monado, xvfb
+from vrreplay.avatars.pool import load_pool
+from vrreplay.cli.main import main
+
+settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
+settings.load_profile("quick")
+NO_REAL_FILES = "VRREPLAY_TEST_DATA is not set"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """With VRREPLAY_NO_SKIPS set, only the lack of real files excuses a test."""
+    report = yield
+    if report.skipped and os.environ.get("VRREPLAY_NO_SKIPS") and NO_REAL_FILES not in str(report.longrepr):
+        report.outcome, report.longrepr = "failed", f"Skipping is not allowed here: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def real_files():
+    if "VRREPLAY_TEST_DATA" not in os.environ:
+        pytest.skip(NO_REAL_FILES)
+    return Path(os.environ["VRREPLAY_TEST_DATA"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def pool():
+    return load_pool()
+
+
+@pytest.fixture
+def lab(tmp_path):
+    folder = tmp_path / "Étude 1"
+    folder.mkdir()
+    with closing(Lab(folder)) as lab:
+        yield lab
+
+
+@pytest.fixture
+def command(capsys, monkeypatch, lab):
+    """Runs a command that draws nothing, in this process and in the lab's folder."""
+    monkeypatch.chdir(lab.folder)
+    monkeypatch.delenv("VRREPLAY_DB", raising=False)
+    for setting in ("handlers", "propagate", "level"):
+        monkeypatch.setattr(logging.getLogger("vrreplay"), setting, getattr(logging.getLogger("vrreplay"), setting))
+
+    def run(*arguments, code=0):
+        with pytest.raises(SystemExit) as ending:
+            main([str(argument) for argument in arguments])
+        result = Result(ending.value.code or 0, *capsys.readouterr())
+        assert result.code == code, result.err
+        return result
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def server():
+    if not mariadb.SERVER:
+        pytest.skip("MariaDB is not installed")
+    with closing(mariadb.MariaDB()) as server:
+        yield server
+
+
+@pytest.fixture
+def desk(lab):
+    if not (shutil.which("Xvfb") and shutil.which("xdotool")):
+        pytest.skip("Xvfb and xdotool are not installed")
+    with closing(xvfb.Screen()) as screen:
+        lab.environment["DISPLAY"] = screen.name
+        yield screen
+
+
+@pytest.fixture
+def headset(lab):
+    if not monado.can_run():
+        pytest.skip("Monado needs Debian, Xvfb and network namespaces")
+    with closing(monado.Monado()) as runtime:
+        lab.use(runtime)
+        yield runtime

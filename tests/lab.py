@@ -1,0 +1,146 @@
+"""A study folder in which tests run the real command, as an experimenter would."""
+
+import csv
+import json
+import os
+import sqlite3
+import subprocess
+import sys
+import textwrap
+import uuid
+from contextlib import closing
+from dataclasses import dataclass
+
+from tests.rigs.waiting import wait_for
+
+QUESTIONS = """
+    title = "Stimmung"
+    [[items]]
+    type = "choice"
+    name = "drink"
+    text = "Καφές или чай?"
+    options = ["Café ☕", "=Tee 😀"]
+    [[items]]
+    type = "scale"
+    name = "calm"
+    text = "How calm are you?"
+    min = -2
+    max = 2
+"""
+INSTRUCTION = 'type = "instruction"\nname = "welcome"\ntext = "Please sit still."'
+QUESTIONNAIRE = 'type = "questionnaire"\nname = "mood"\nfile = "mood.toml"'
+
+
+def replay_step(duration=1, name="walk", extra=""):
+    return (
+        f'type = "replay"\nname = "{name}"\ntrace = "walk.csv"\nfollow = 1\nstart = 2\nduration = {duration}\n{extra}'
+    )
+
+
+def trace_text(paths, times):
+    """CSV for agents whose places are functions of time."""
+    rows = [f"{agent},{t},{path(t)[0]:.5f},{path(t)[1]:.5f}" for agent, path in paths.items() for t in times]
+    return "\n".join(["id,time,x [m],y [m]", *rows]) + "\n"
+
+
+@dataclass
+class Result:
+    code: int
+    out: str
+    err: str
+
+
+class Program:
+    def __init__(self, command, folder, environment):
+        self._logs = [folder / f"{uuid.uuid4().hex}.log" for _ in range(2)]
+        with self._logs[0].open("wb") as out, self._logs[1].open("wb") as err:
+            self.process = subprocess.Popen(
+                command, cwd=folder, env=environment, stdin=subprocess.PIPE, stdout=out, stderr=err
+            )
+
+    @property
+    def said(self):
+        return self._logs[1].read_text(encoding="utf-8", errors="replace")
+
+    def finish(self):
+        self.process.communicate(timeout=240)
+        return Result(self.process.returncode, self._logs[0].read_text(encoding="utf-8"), self.said)
+
+
+class Lab:
+    def __init__(self, folder):
+        self.folder, self.data = folder, folder / "vrreplay-data"
+        self.python = sys.executable
+        self.environment = {k: v for k, v in os.environ.items() if k not in ("DISPLAY", "VRREPLAY_DB")}
+        self._programs = []
+        self.write("mood.toml", QUESTIONS)
+        # Agent 1 walks north at 1 m/s. Agent 2 keeps 3 m ahead, and agent 3 stands at y = 13.5.
+        self.write(
+            "walk.csv", trace_text({1: lambda t: (0, t), 2: lambda t: (0.5, t + 3), 3: lambda t: (1, 13.5)}, range(200))
+        )
+
+    def write(self, name, text):
+        path = self.folder / name
+        path.write_text(textwrap.dedent(text), encoding="utf-8")
+        return path
+
+    def protocol(self, *steps, head=""):
+        return self.write("study.toml", f'name = "pilot"\n{head}\n' + "".join(f"[[steps]]\n{step}\n" for step in steps))
+
+    def use(self, monado):
+        self.python = monado.python
+        self.environment |= monado.environment
+
+    def start(self, *arguments):
+        self._programs.append(
+            Program([self.python, "-m", "vrreplay", *map(str, arguments)], self.folder, self.environment)
+        )
+        return self._programs[-1]
+
+    def run(self, *arguments, code=0):
+        result = self.start(*arguments).finish()
+        assert result.code == code, result.err
+        assert "Traceback" not in result.err
+        return result
+
+    def start_session(self, *arguments, participant="P01"):
+        return self.start("run", "study.toml", "--participant", participant, *arguments)
+
+    def run_session(self, *arguments, participant="P01", code=0):
+        return self.run("run", "study.toml", "--participant", participant, "--autopilot", *arguments, code=code)
+
+    def rows(self, table, where="1"):
+        path = self.data / "vrreplay.sqlite"
+        if not path.exists():
+            return []
+        with closing(sqlite3.connect(path, timeout=30)) as connection:
+            connection.row_factory = sqlite3.Row
+            if not connection.execute("SELECT 1 FROM sqlite_master WHERE name = ?", [table]).fetchall():
+                return []
+            return [dict(row) for row in connection.execute(f"SELECT * FROM {table} WHERE {where} ORDER BY rowid")]
+
+    def events(self, name):
+        return self.rows("events", f"event = '{name}'")
+
+    def wait_for_rows(self, table, where="1", count=1):
+        def enough():
+            rows = self.rows(table, where)
+            assert len(rows) >= count or self._programs[-1].process.poll() is None, self._programs[-1].said
+            return rows if len(rows) >= count else None
+
+        return wait_for(enough, f"{table} where {where}")
+
+    def wait_for_event(self, name, step=None, count=1):
+        return self.wait_for_rows("events", f"event = '{name}'" + (f" AND step = '{step}'" if step else ""), count)
+
+    def statuses(self):
+        return [entry["status"] for entry in json.loads(self.run("sessions", "--json").out)]
+
+    def table(self, name):
+        with (self.folder / name).open(encoding="utf-8-sig", newline="") as file:
+            return list(csv.DictReader(file))
+
+    def close(self):
+        for program in self._programs:
+            program.process.kill()
+            program.process.communicate()

@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.interpolate import PchipInterpolator
+
+from tests.crowds import drawn_path, replay_of, trace_of
+from vrreplay.replay.positions import locate, new_cursor
+from vrreplay.traces.reading import read_trace
+
+steps = st.lists(st.tuples(st.floats(0.02, 2), st.floats(-1, 1), st.floats(-1, 1)), min_size=4, max_size=20)
+
+
+def present_at(replay, cursor, time_s):
+    count = len(replay.cast.person)
+    agents, xyz = np.empty(count, np.int64), np.empty((count, 3), np.float32)
+    found = locate(replay.tracks, cursor, np.arange(count), float(time_s), agents, xyz)
+    return agents[:found].tolist(), xyz[:found].copy()
+
+
+@given(steps)
+def test_the_path_meets_every_sample_and_never_overshoots(steps):
+    times, x, y = np.cumsum(steps, axis=0).T
+    replay = replay_of(trace_of({1: (times, x, y)}), smoothing=0)
+    np.testing.assert_allclose(drawn_path(replay, 0, times)[:, :2], np.column_stack([x, y]), atol=1e-4)
+    for index in range(len(times) - 1):
+        between = drawn_path(replay, 0, np.linspace(times[index], times[index + 1], 9))[:, 0]
+        assert min(x[index : index + 2]) - 1e-4 <= between.min() <= between.max() <= max(x[index : index + 2]) + 1e-4
+    inner = np.linspace(times[1], times[-2], 50)  # scipy treats the two ends differently
+    cursor = new_cursor(1)
+    located = [present_at(replay, cursor, time_s)[1][0, 0] for time_s in inner]
+    np.testing.assert_allclose(located, PchipInterpolator(times, x)(inner), atol=1e-4)
+
+
+def test_velocity_is_continuous_across_samples():
+    replay = replay_of(trace_of({1: ([0, 1, 1.5, 4, 5], [0, 1, 1.2, 3, 2], [0, 0, 1, 1.5, 3])}), smoothing=0)
+    for time_s in (1, 1.5, 4):
+        into, out_of = np.diff(drawn_path(replay, 0, [time_s - 1e-3, time_s, time_s + 1e-3])[:, :2], axis=0) / 1e-3
+        np.testing.assert_allclose(into, out_of, atol=0.02)
+
+
+def test_agents_are_there_from_their_first_sample_to_their_last_in_any_order_of_asking():
+    replay = replay_of(trace_of({1: ([0, 9], 0, [0, 9]), 2: ([2, 3, 5], 1, [0, 1, 2]), 3: ([4], 2, 2)}), follow=1)
+    cursor = new_cursor(3)
+    for time_s, expected in ((5.001, [0]), (1.999, [0]), (4, [0, 1, 2]), (2, [0, 1]), (5, [0, 1]), (4.001, [0, 1])):
+        assert present_at(replay, cursor, time_s)[0] == expected
+
+
+def test_smoothing_takes_out_sway_but_stays_within_15_cm_of_a_jump():
+    times = np.arange(0, 20, 0.04)
+    sway, jump = 0.05 * np.sin(2 * np.pi * times), 0.8 * (times == times[400])
+    drawn = drawn_path(replay_of(trace_of({1: (times, sway + jump, times)})), 0, times)
+    assert np.abs(drawn[50:300, 0]).max() < 0.01
+    assert np.hypot(drawn[:, 0] - sway - jump, drawn[:, 1] - times).max() < 0.15
+
+
+def test_heading_holds_while_standing_sidestepping_and_being_pushed_back():
+    times = np.arange(0, 40, 0.04)
+    x = np.interp(times, [0, 5, 20, 21, 24, 40], [0, 5, 5, 4.5, 4.5, 15])
+    y = np.interp(times, [14, 15], [0, 0.4])
+    noise = np.random.default_rng(0).normal(0, 0.015, (2, len(times)))
+    heading = np.degrees(drawn_path(replay_of(trace_of({1: (times, x + noise[0], y + noise[1])})), 0, times)[:, 3])
+    assert np.abs(heading + 90).max() < 30
+    assert np.ptp(heading[(times > 7) & (times < 13)]) < 1
+
+
+def test_heading_follows_a_bend_smoothly():
+    times = np.arange(0, 30.0)
+    replay = replay_of(trace_of({1: (times, 5 * np.cos(times / 5), 5 * np.sin(times / 5))}))
+    asked = np.arange(3, 26, 0.01)
+    heading = drawn_path(replay, 0, asked)[:, 3]
+    assert np.abs(heading - asked / 5).max() < 0.15 and np.abs(np.diff(heading)).max() < 0.003
+
+
+@pytest.mark.parametrize("name", ["bi_corr_400_b_03", "040_c_56_h-"])
+@pytest.mark.parametrize(("smoothing", "tolerance"), [(0, 0.01), (0.35, 0.15)])
+def test_real_agents_stay_by_their_samples(real_files, name, smoothing, tolerance):
+    trace = read_trace(real_files / "trajectories" / "petrack" / f"{name}.txt").between(20, 40)
+    replay = replay_of(trace, start=25, duration=3, smoothing=smoothing)
+    for agent, (first, end) in enumerate(zip(trace.offsets, trace.offsets[1:], strict=False)):
+        drawn = drawn_path(replay, agent, trace.time_s[first:end])[:, :2]
+        assert np.hypot(*(drawn - trace.xy[first:end]).T).max() < tolerance

@@ -1,0 +1,141 @@
+"""Leaving out people who are hidden behind nearer people.
+
+Each eye keeps a ring of columns round itself. A column is 64 bits, one for each band of elevation, set where
+something nearer already blocks the view. People are taken nearest first: whoever would fall only on set bits
+for both eyes is hidden, and everyone else sets the bits of the core of their trunk and head.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from vrreplay.kernels import allocating_kernel, kernel
+from vrreplay.replay.visibility import View
+
+COLUMNS = 4096
+FINE_SLOPES = 0.08
+"""Half of the bands lie within this slope of the horizon, where the far crowd is."""
+ALWAYS_DRAWN = 2.0
+HIDING_DISTANCE = 22.0
+"""People further off than this hide too little to be worth sorting."""
+LEANING_DISTANCE = 0.7
+"""People nearer than this lean away or dissolve, so they cannot be relied on to hide anything."""
+# Half widths in metres and heights as shares of a person's own. What must be covered is generous,
+# and what covers is mean, so that sway and stride stay within both.
+BODY_HALF_WIDTH, HEAD_HALF_WIDTH, SHOULDER_HEIGHT = 0.4, 0.13, 0.85
+TRUNK_CORE_SIDEWAYS, TRUNK_CORE_FACING, TRUNK_CORE = 0.08, 0.14, (0.48, 0.8)
+HEAD_CORE_HALF_WIDTH, HEAD_CORE_TOP, HEAD_AHEAD = 0.06, 0.975, 0.04
+
+
+class Bodies(NamedTuple):
+    """For each agent: stature, a recent heading, and the times between which they are solid."""
+
+    heights: np.ndarray
+    headings: np.ndarray
+    solid_s: np.ndarray
+
+
+class Sight(NamedTuple):
+    """Where a person stands, seen from an eye."""
+
+    east: float
+    north: float
+    floor: float
+    distance: float
+    column: float
+    columns_a_metre: float
+
+
+@kernel
+def _column(right: float, ahead: float) -> float:
+    """A cheap stand-in for the bearing, which grows steadily with it. The ring's seam is behind the head."""
+    sideways = right / (abs(right) + abs(ahead) + 1e-9)
+    return COLUMNS / 4 * (2 + (sideways if ahead >= 0 else math.copysign(2, right) - sideways))
+
+
+@kernel
+def _band(rise: float, distance: float) -> float:
+    return 31.5 + 31.49 * rise / (abs(rise) + FINE_SLOPES * distance)
+
+
+@kernel
+def _bits(lowest: int, beyond: int) -> np.uint64:
+    one = np.uint64(1)
+    return ((one << np.uint64(beyond)) - one) & ~((one << np.uint64(lowest)) - one)
+
+
+@kernel
+def _shows(ring: np.ndarray, eye: int, centre: float, half_width: float, wanted: np.uint64) -> bool:
+    first, last = int(centre - half_width), int(centre + half_width)
+    if first < 0 or last >= COLUMNS:
+        return True
+    covered = wanted
+    for column in range(first, last + 1):
+        covered &= ring[eye, np.uint64(column)]
+    return covered != wanted
+
+
+@kernel
+def _cover(ring: np.ndarray, eye: int, centre: float, half_width: float, low_band: float, high_band: float) -> None:
+    bits = _bits(int(low_band) + 1, int(high_band))
+    for column in range(max(int(centre - half_width + 0.5), 0), min(int(centre + half_width + 0.5), COLUMNS)):
+        ring[eye, np.uint64(column)] |= bits
+
+
+@kernel
+def _sight(xyz: np.ndarray, row: int, eye: np.ndarray, forward: tuple[float, float]) -> Sight:
+    east, north = xyz[row, 0] - eye[0], xyz[row, 1] - eye[1]
+    right, ahead = east * forward[1] - north * forward[0], east * forward[0] + north * forward[1]
+    distance = math.sqrt(right * right + ahead * ahead)
+    columns_a_metre = COLUMNS / 4 * distance / ((abs(right) + abs(ahead)) ** 2 + 1e-9)
+    return Sight(east, north, xyz[row, 2] - eye[2], distance, _column(right, ahead), columns_a_metre)
+
+
+@kernel
+def _person_shows(ring: np.ndarray, eye: int, sight: Sight, height: float) -> bool:
+    feet = int(_band(sight.floor, sight.distance))
+    shoulders = int(_band(sight.floor + SHOULDER_HEIGHT * height, sight.distance)) + 1
+    crown = int(_band(sight.floor + height, sight.distance)) + 1
+    return _shows(ring, eye, sight.column, HEAD_HALF_WIDTH * sight.columns_a_metre, _bits(shoulders, crown)) or _shows(
+        ring, eye, sight.column, BODY_HALF_WIDTH * sight.columns_a_metre, _bits(feet, shoulders)
+    )
+
+
+@kernel
+def _cover_by_person(ring: np.ndarray, eye: int, sight: Sight, height: float, heading: float) -> None:
+    turned = -(math.sin(heading) * sight.north + math.cos(heading) * sight.east) / sight.distance  # 1 if facing right
+    trunk = TRUNK_CORE_FACING + (TRUNK_CORE_SIDEWAYS - TRUNK_CORE_FACING) * turned * turned
+    hips = _band(sight.floor + TRUNK_CORE[0] * height, sight.distance)
+    neck = _band(sight.floor + TRUNK_CORE[1] * height, sight.distance)
+    crown = _band(sight.floor + HEAD_CORE_TOP * height, sight.distance)
+    _cover(ring, eye, sight.column, trunk * sight.columns_a_metre, hips, neck)
+    head = sight.column + HEAD_AHEAD * turned * sight.columns_a_metre
+    _cover(ring, eye, head, HEAD_CORE_HALF_WIDTH * sight.columns_a_metre, hips, crown)
+
+
+@allocating_kernel
+def unhidden(
+    near: np.ndarray, far: np.ndarray, agents: np.ndarray, xyz: np.ndarray, bodies: Bodies, time_s: float, view: View
+) -> np.ndarray:
+    """The rows of whom either eye may see some part. The `near` ones come nearest first, and only they hide."""
+    eyes, (heights, headings, solid_s) = view.eyes, bodies
+    ring = np.zeros((len(eyes), COLUMNS), np.uint64)
+    gaze = math.atan2(view.planes[:, 1].sum(), view.planes[:, 0].sum())
+    forward = math.cos(gaze), math.sin(gaze)
+    seen, count = np.empty(len(near) + len(far), np.uint32), 0
+    for row in near:
+        agent, shows = agents[row], False
+        for eye in range(len(eyes)):
+            sight = _sight(xyz, row, eyes[eye], forward)
+            if sight.distance < ALWAYS_DRAWN or _person_shows(ring, eye, sight, heights[agent]):
+                shows = True
+                if sight.distance > LEANING_DISTANCE and solid_s[agent, 0] <= time_s <= solid_s[agent, 1]:
+                    _cover_by_person(ring, eye, sight, heights[agent], headings[agent])
+        seen[count] = row
+        count += shows
+    ring[0] &= ring[-1]  # far away, both eyes see a person in the same direction
+    for row in far:
+        seen[count] = row
+        count += _person_shows(ring, 0, _sight(xyz, row, view.head, forward), heights[agents[row]])
+    return seen[:count]
