@@ -87,7 +87,7 @@ def main() -> None:
     stage = Stage(display.canvas, lambda table, **row: None)
     print("People   Drawn by                  Median ms   99th percentile ms")
     runs = [(count, "vrreplay", ours(display, stage, count)) for count in (1000, 35_000, 70_000, 350_000)]
-    for level in (0, 1, 2):
+    for level in (2, 1):
         runs.append(
             (1000, f"Actor, {len(load_pool().meshes[level].triangles):,} triangles", stock(display, 1000, level))
         )

@@ -46,6 +46,7 @@ def actors(parent: p3d.NodePath, count: int, level: int) -> list[Actor]:
     people = [Actor(other=model) for _ in range(count)]
     for index, person in enumerate(people):
         person.reparent_to(parent)
+        person.set_blend(frameBlend=True)  # a fresh pose every frame, as ours has
         person.pose(model.get_anim_names()[0], index % FRAMES)
         person.loop(model.get_anim_names()[0], restart=False)
     return people

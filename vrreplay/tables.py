@@ -2,11 +2,12 @@
 
 import csv
 import io
+import logging
 import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -14,12 +15,16 @@ import pandas as pd
 
 from vrreplay.errors import InputError
 
+log = logging.getLogger(__name__)
+
 MAX_COLUMNS = 500
 _LAYOUT_LINES = 1000
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[-+−]?\d*,\d+(e[-+]?\d+)?", re.IGNORECASE)
 _DECIMAL_POINT = re.compile(r"[-+−]?\d*\.\d+(e[-+]?\d+)?", re.IGNORECASE)
+_UNIT_CELL = re.compile(r"[\[(]?(|-|#|[mck]?m|m?s|sec|min|px|deg|rad|°|[mc]?m/s\S*)[\])]?", re.IGNORECASE)
+_SUMMARY_ROW = re.compile(r"(grand )?totals?|sum(me)?|mean|average|mittelwert|gesamt", re.IGNORECASE)
 _MISSING = ["", "nan", "NaN", "NAN", "NA", "N/A", "n/a", "null", "NULL", "None"]
 
 
@@ -73,7 +78,7 @@ def find_layout(text: str) -> Layout | None:
     first = next(index for index, cells in data if 2 * _numbers_in(cells) >= min(usual + 1, len(cells)))
     headers = [cells for index, cells in rows if index < first and len(cells) >= min(width, 3)]
     every_cell = [cell for _, cells in data for cell in cells]
-    header = tuple(headers[-1]) if headers else ()
+    header = _with_units(headers)
     return Layout(
         separator=separator,
         preamble=tuple(lines[:first]),
@@ -81,6 +86,14 @@ def find_layout(text: str) -> Layout | None:
         width=max(width, len(header), *(len(cells) for index, cells in data if index == first)),
         decimal_comma=any(_DECIMAL_COMMA.fullmatch(cell) for cell in every_cell),
     )
+
+
+def _with_units(rows: list[list[str]]) -> tuple[str, ...]:
+    """The last row above the numbers. If that holds units, the row before it, as `name [unit]`."""
+    if len(rows) < 2 or not all(_UNIT_CELL.fullmatch(cell) for cell in rows[-1]):
+        return tuple(rows[-1]) if rows else ()
+    units = (cell.strip("[]()-") for cell in rows[-1])
+    return tuple(f"{name} [{unit}]" if unit else name for name, unit in zip_longest(rows[-2], units, fillvalue=""))
 
 
 class Table:
@@ -95,6 +108,10 @@ class Table:
             raise InputError(path, cause, "Write one row for each sample.")
         self.path, self.layout, self._text = path, layout, text
         self._frame = self._parse().dropna(how="all")
+        if _SUMMARY_ROW.fullmatch(last := str(self._frame.iloc[-1, 0]).strip(" :")):
+            log.warning("%s, line %d: The row '%s' is a summary, and is left out.", path, self.line(-1), last)
+            self._text = "\n".join(text.split("\n")[: self.line(-1) - 1])
+            self._frame = self._parse().dropna(how="all")
 
     def __len__(self) -> int:
         return len(self._frame)

@@ -23,6 +23,7 @@ SAVED_AS = {
     "utf-16 without a mark": CSV.encode("utf-16-le"),
     "german": ("Versuch in Jülich;;;\n\n" + CSV.replace(",", ";").replace(".", ",") + ";;;\n").encode("cp1252"),
     "old mac, upper case": CSV.upper().replace("\n", "\r").encode(),
+    "units row and total": (CSV.replace("y\n", "y\n-,s,m,m\n") + "Total,2,4,2\n").encode(),
     "quoted": "\n\n".join('"' + line.replace(",", '", "') + '"' for line in CSV.splitlines()).encode(),
     "shuffled": b"y,x,t,agent\n3.5,0.25,1,12\n-2.25,2,0.5,7\n3,0.25,0.5,12\n-2.25,1.5,0,7\n-2.25,1.5,0,7\n",
     "units": b"id,time [ms],x (mm),y (mm)\n7,0,1500,-2250\n7,500,2000,-2250\n12,500,250,3000\n12,1000,250,3500",

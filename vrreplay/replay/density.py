@@ -28,16 +28,16 @@ def map_density(xyz: np.ndarray, corner: tuple[float, float], density: np.ndarra
             cells[0, 1] += east - both
             cells[1, 0] += north - both
             cells[1, 1] += both
-    across = np.zeros_like(counts)
+    across, two = np.zeros_like(counts), np.float32(2)
     for line in range(CELLS):
         for column in range(1, CELLS - 1):
-            across[line, column] = counts[line, column - 1] + 2 * counts[line, column] + counts[line, column + 1]
+            across[line, column] = counts[line, column - 1] + two * counts[line, column] + counts[line, column + 1]
     density[:] = 0
     for line in range(1, CELLS - 1):
         for column in range(CELLS):
             density[line, column] = (
-                across[line - 1, column] + 2 * across[line, column] + across[line + 1, column]
-            ) / 16
+                across[line - 1, column] + two * across[line, column] + across[line + 1, column]
+            ) * np.float32(1 / 16)
 
 
 @kernel

@@ -35,5 +35,5 @@ class Daylight:
 
     def density_round(self, viewer: np.ndarray) -> np.ndarray:
         """Centre the light on the viewer, and return the density map for this frame to fill."""
-        self._viewer[0], self._corner[0] = tuple(viewer), map_corner(viewer)
+        self._viewer[0], self._corner[0] = tuple(viewer.tolist()), map_corner(viewer)
         return rewrite(self._density).reshape(CELLS, CELLS)

@@ -35,9 +35,11 @@ def prepared(replay: Replay) -> LoadedReplay:
     return LoadedReplay(replay, build_scenery(replay.venue, replay.origin), replay.neighbours())
 
 
-def _inward_planes(field: FieldOfView, axes: np.ndarray) -> np.ndarray:
-    normals = np.array([(1, -field.left, 0), (-1, field.right, 0), (0, -field.down, 1), (0, field.up, -1)])
-    return normals / np.sqrt((normals**2).sum(axis=1, keepdims=True)) @ axes
+def _view_from(head: p3d.TransformState, eyes: list[p3d.LPoint3], field: FieldOfView) -> View:
+    inward = ((1, -field.left, 0), (-1, field.right, 0), (0, -field.down, 1), (0, field.up, -1))
+    planes = [head.get_mat().xform_vec(p3d.LVector3(*normal).normalized()) for normal in inward]
+    rows = np.array([(vector.x, vector.y, vector.z) for vector in (head.get_pos(), *planes, *eyes)])
+    return View(rows[0], rows[5:], rows[1:5])
 
 
 class ReplayScene(Scene):
@@ -81,9 +83,7 @@ class ReplayScene(Scene):
     def draw_from(self, frame: Frame, replay_time_s: float, rig: p3d.TransformState) -> p3d.TransformState:
         self.stage.canvas.rig.set_transform(rig)
         head = rig.compose(frame.head)
-        matrix = np.array(head.get_mat(), float)
-        eyes = np.array([rig.get_mat().xform_point(eye) for eye in frame.eyes], float)
-        view = View(matrix[3, :3].copy(), eyes, _inward_planes(frame.field, matrix[:3, :3]))
+        view = _view_from(head, [rig.get_mat().xform_point(eye) for eye in frame.eyes], frame.field)
         buffers = self._nodes.buffers(self._daylight.density_round(view.head))
         instances = self._crowd.fill(float(replay_time_s), view, buffers)
         self._nodes.show(instances)
