@@ -7,11 +7,16 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.dispatcher import Dispatcher
 
 from vrreplay.locations import cached
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts for hot loops: single precision, and indices that spare numba its check for negative ones.
+single = cast(Callable[[float], float], np.float32)
+unsigned = cast(Callable[[float], int], np.uint32)
 
 # Reordering is allowed, but not the assumption that infinity and NaN never occur.
 _FAST_MATH = {"nsz", "arcp", "contract", "afn", "reassoc"}

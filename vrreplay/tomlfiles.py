@@ -70,6 +70,11 @@ def _existing(path: Path, info: ValidationInfo) -> Path:
     return found
 
 
+def beside_or_shipped(name: str, info: ValidationInfo) -> str:
+    """The path of a file, or else the bare name of one that ships."""
+    return str(_existing(Path(name), info)) if Path(name).suffix else name
+
+
 def unique_names(names: Sequence[str], kind: str, key: str) -> None:
     """Raise a fault at the first name that occurs twice in the list of tables under `key`."""
     seen = set()
@@ -130,20 +135,33 @@ class TomlFile:
     text: str
     data: dict[str, Any]
 
-    def place(self, location: Location) -> str | None:
-        """The line of a key, and the name of the innermost named table around it."""
-        lines = dict(_key_lines(self.text))
+    def _walk(self, location: Location) -> Iterator[tuple[str | int, Any]]:
+        """The parts of a location that are in the file, each with its value. pydantic adds others, for unions."""
         node: Any = self.data
-        found: tuple[str | int, ...] = ()
-        line, name = None, ""
         for part in location:
             part = part.lower() if isinstance(part, str) else part
             children = {key.lower(): value for key, value in node.items()} if isinstance(node, dict) else {}
             children = dict(enumerate(node)) if isinstance(node, list) else children
-            if part in children:  # pydantic also puts the tags of unions into a location
-                node, found = children[part], (*found, part)
-                line = lines.get(found, line)
-                name = f" ('{node['name']}')" if isinstance(node, dict) and "name" in node else name
+            if part in children:
+                node = children[part]
+                yield part, node
+
+    def depth_reached(self, location: Location) -> int:
+        return len(list(self._walk(location)))
+
+    def place(self, location: Location) -> str | None:
+        """The line of a key, and the name of the innermost named table around it."""
+        lines = dict(
+            reversed(
+                [(keys[:depth], line) for keys, line in _key_lines(self.text) for depth in range(1, len(keys) + 1)]
+            )
+        )
+        found: tuple[str | int, ...] = ()
+        line, name = None, ""
+        for part, node in self._walk(location):
+            found = (*found, part)
+            line = lines.get(found, line)
+            name = f" ('{node['name']}')" if isinstance(node, dict) and "name" in node else name
         return f"line {line}{name}" if line else None
 
     def error(self, location: Location, cause: str, remedy: str) -> InputError:
@@ -178,7 +196,10 @@ def _explain(error: ErrorDetails) -> tuple[str, str]:
 
 
 def read_toml(path: Path) -> TomlFile:
-    text = read_text(path, limit_mb=LIMIT_MB)
+    return parse_toml(path, read_text(path, limit_mb=LIMIT_MB))
+
+
+def parse_toml(path: Path, text: str) -> TomlFile:
     try:
         return TomlFile(path, text, tomllib.loads(text))
     except RecursionError as error:

@@ -7,13 +7,13 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from vrreplay.analysis.spreadsheets import write_csv
 from vrreplay.clock import SECOND_NS
 from vrreplay.locations import refuse_overwrite
 from vrreplay.progress import progress
 from vrreplay.records import schema
 from vrreplay.records.catalogue import SessionEntry, list_sessions
 from vrreplay.records.logs import read_log
+from vrreplay.spreadsheets import write_csv
 
 Row = dict[str, Any]
 _WHO = ("session", "participant", "group")

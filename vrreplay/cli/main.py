@@ -8,10 +8,21 @@ from typing import Annotated
 import typer
 
 from vrreplay import __version__
-from vrreplay.cli import avatars, demo, export, info, replay, run, sessions, sync
+from vrreplay.cli import avatars, convert, demo, export, info, replay, run, sessions, simulate, sync
 from vrreplay.errors import VrreplayError
 
-COMMANDS = (demo.demo, run.run, sessions.sessions, export.export, sync.sync, replay.replay, info.info, avatars.avatars)
+COMMANDS = (
+    demo.demo,
+    run.run,
+    sessions.sessions,
+    export.export,
+    sync.sync,
+    replay.replay,
+    info.info,
+    convert.convert,
+    simulate.simulate,
+    avatars.avatars,
+)
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in COMMANDS:

@@ -82,3 +82,5 @@ UnitOption = Annotated[
     Unit | None, typer.Option(case_sensitive=False, help="The unit of positions, if the file does not say.")
 ]
 AutopilotOption = Annotated[bool, typer.Option("--autopilot", help="Let the program play the participant.")]
+StartOption = Annotated[float | None, typer.Option(help="Seconds on the trace's clock.")]
+DurationOption = Annotated[float | None, typer.Option(callback=positive, help="Seconds.")]

@@ -14,8 +14,8 @@ def replay(
     trace: options.TraceArgument,
     geometry: options.GeometryOption = None,
     follow: Annotated[str, typer.Option(metavar="ID|auto", help="Whose path to take.")] = "auto",
-    start: Annotated[float | None, typer.Option(help="Seconds on the trace's clock.")] = None,
-    duration: Annotated[float | None, typer.Option(callback=options.positive, help="Seconds.")] = None,
+    start: options.StartOption = None,
+    duration: options.DurationOption = None,
     display: options.DisplayOption = options.Display.AUTO,
     snapshot: Annotated[
         Path | None, typer.Option(metavar="OUT.png", help="Save the view at --start, or else halfway, and exit.")
@@ -33,7 +33,8 @@ def replay(
     from vrreplay.avatars.pool import load_pool
     from vrreplay.locations import refuse_overwrite
     from vrreplay.presenter.viewer import Photographer, watch
-    from vrreplay.replay.replay import build_replay, open_trace
+    from vrreplay.replay.opening import open_trace
+    from vrreplay.replay.replay import build_replay
     from vrreplay.study.steps import ReplayStep
 
     pixels = options.picture_size(size)

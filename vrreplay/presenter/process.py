@@ -1,29 +1,17 @@
 """The presenter process's entry. Importing this loads no graphics, so the manager can name it."""
 
 import contextlib
-import logging
-import multiprocessing
 import os
-import signal
-import threading
 import traceback
 from multiprocessing.connection import Connection
 
 from vrreplay.errors import VrreplayError
 from vrreplay.presenter.messages import Failed, Ready, Setup
-
-
-def _die_with_parent() -> None:
-    parent = multiprocessing.parent_process()
-    assert parent is not None
-    parent.join()
-    os._exit(1)
+from vrreplay.processes import become_child
 
 
 def present(manager: Connection, setup: Setup) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches both processes, and is the manager's to handle
-    logging.disable(logging.WARNING)  # the manager has read the same files, and has said what there was to say
-    threading.Thread(target=_die_with_parent, daemon=True).start()
+    become_child()
     try:
         from vrreplay.presenter.displays.choice import open_display
         from vrreplay.presenter.loop import Presenter

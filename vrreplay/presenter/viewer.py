@@ -47,7 +47,7 @@ def watch(replay: Replay, display_name: str, quality: str) -> None:
             time_s = anchor[1] + (frame.time_ns - anchor[0]) / SECOND_NS
         for key in frame.controls.keys:
             playing ^= key == " "
-            time_s, anchor = min(time_s, duration_s) + SEEK_S.get(key, 0), None
+            time_s, anchor = max(min(time_s, duration_s) + SEEK_S.get(key, 0), 0), None
         time_s = min(max(time_s, 0), duration_s)
         anchor = anchor or ((frame.time_ns, time_s) if playing and settled else None)
         settled |= frame.visible

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vrreplay.kernels import allocating_kernel, kernel
+from vrreplay.kernels import allocating_kernel, kernel, single, unsigned
 
 CELLS = 128
 """The map's side, in cells of one metre."""
@@ -20,15 +20,15 @@ def map_density(xyz: np.ndarray, corner: tuple[float, float], density: np.ndarra
     """Fill `density[y, x]`. Each person is shared among four cells, so that the map changes smoothly."""
     counts = np.zeros((CELLS, CELLS), np.float32)
     for index in range(len(xyz)):
-        x, y = xyz[index, 0] - np.float32(corner[0]), xyz[index, 1] - np.float32(corner[1])
+        x, y = xyz[index, 0] - single(corner[0]), xyz[index, 1] - single(corner[1])
         if min(x, y) >= 0 and max(x, y) < CELLS - 1:
             east, north = x - np.floor(x), y - np.floor(y)
-            both, cells = east * north, counts[np.uint32(y) :, np.uint32(x) :]
-            cells[0, 0] += np.float32(1) - east - north + both
+            both, cells = east * north, counts[unsigned(y) :, unsigned(x) :]
+            cells[0, 0] += single(1) - east - north + both
             cells[0, 1] += east - both
             cells[1, 0] += north - both
             cells[1, 1] += both
-    across, two = np.zeros_like(counts), np.float32(2)
+    across, two = np.zeros_like(counts), single(2)
     for line in range(CELLS):
         for column in range(1, CELLS - 1):
             across[line, column] = counts[line, column - 1] + two * counts[line, column] + counts[line, column + 1]
@@ -37,7 +37,7 @@ def map_density(xyz: np.ndarray, corner: tuple[float, float], density: np.ndarra
         for column in range(CELLS):
             density[line, column] = (
                 across[line - 1, column] + two * across[line, column] + across[line + 1, column]
-            ) * np.float32(1 / 16)
+            ) * single(1 / 16)
 
 
 @kernel

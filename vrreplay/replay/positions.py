@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrreplay.kernels import allocating_kernel, kernel
+from vrreplay.kernels import allocating_kernel, kernel, single
 from vrreplay.replay.tracks import HEADING, VX, VY, Tracks, X, Y, Z, monotone_slope
 
 ABSENT = -1
@@ -105,7 +105,7 @@ def locate(
                     cubics[agent, 4 * axis + 1 + power] = value
             cubics[agent, 8], cubics[agent, 9] = rows[row, Z], (rows[end, Z] - rows[row, Z]) / length_s
         if current[agent] != ABSENT:
-            t = np.float32(time_s - span_s[agent, 0])
+            t = single(time_s - span_s[agent, 0])
             xyz[count, 0] = cubics[agent, 0] + t * (cubics[agent, 1] + t * (cubics[agent, 2] + t * cubics[agent, 3]))
             xyz[count, 1] = cubics[agent, 4] + t * (cubics[agent, 5] + t * (cubics[agent, 6] + t * cubics[agent, 7]))
             xyz[count, 2] = cubics[agent, 8] + t * cubics[agent, 9]

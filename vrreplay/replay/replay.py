@@ -9,11 +9,10 @@ from vrreplay.replay.casting import Cast, cast_agents
 from vrreplay.replay.positions import locate, new_cursor
 from vrreplay.replay.tracks import Tracks, build_tracks, count_jumps, span_needed
 from vrreplay.replay.viewpoint import Viewpoint, plan_viewpoint
-from vrreplay.replay.window import Window, agent_named, choose_window
+from vrreplay.replay.window import Window, agent_named
 from vrreplay.study.steps import ReplayStep
 from vrreplay.traces.facing import facing_of
-from vrreplay.traces.reading import read_trace
-from vrreplay.traces.trace import Hints, Trace
+from vrreplay.traces.trace import Trace
 from vrreplay.venue.model import Venue
 
 NEIGHBOUR_RADIUS = 10.0
@@ -44,16 +43,6 @@ class Replay:
             distances = np.hypot(*(xyz[:present, :2] - self.viewpoint.path(second)[:2]).T)
             counts.append(np.count_nonzero(distances <= NEIGHBOUR_RADIUS))
         return np.array(counts)
-
-
-def open_trace(step: ReplayStep) -> tuple[Trace, Window]:
-    trace = read_trace(step.trace, Hints(step.fps, step.unit), step.geometry)
-    return trace, choose_window(trace, step.follow, step.start, step.duration)
-
-
-def settled(step: ReplayStep, window: Window) -> ReplayStep:
-    """The step with nothing left to choose."""
-    return step.model_copy(update={"follow": window.follow, "start": window.start_s, "duration": window.duration_s})
 
 
 def build_replay(step: ReplayStep, trace: Trace, window: Window, pool: Pool) -> Replay:

@@ -10,6 +10,7 @@ from vrreplay.kernels import allocating_kernel, kernel
 from vrreplay.traces.facing import wrapped
 from vrreplay.traces.smoothing import smooth_path
 from vrreplay.traces.trace import Trace
+from vrreplay.venue.heights import FloorHeights
 from vrreplay.venue.model import Venue
 
 X, Y, Z, VX, VY, HEADING, PHASE, SPEED, INCLINE = range(9)
@@ -46,7 +47,7 @@ def build_tracks(trace: Trace, origin: np.ndarray, hip_heights: np.ndarray, smoo
     """`trace` must have its facing."""
     assert trace.facing is not None
     samples = np.empty((len(trace.time_s), 9), np.float32)
-    samples[:, Z], gradient = (trace.venue or Venue()).floor_at(trace.xy)
+    samples[:, Z], gradient = FloorHeights(trace.venue or Venue()).at(trace.xy)
     samples[:, HEADING] = trace.facing
     samples[:, INCLINE] = np.arctan(gradient[:, 1] * np.cos(trace.facing) - gradient[:, 0] * np.sin(trace.facing))
     tracks = Tracks(trace.offsets, trace.time_s, samples)

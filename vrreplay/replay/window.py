@@ -1,6 +1,7 @@
 """Whom a replay follows, and from when to when."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -56,9 +57,13 @@ def appeal(trace: Trace, agents: np.ndarray, starts: np.ndarray, ends: np.ndarra
     return np.log1p(moved) * (0.1 + np.log1p(company / np.maximum(probes, 1))) * (ends - starts) ** 0.25
 
 
-def choose_window(trace: Trace, follow: str, start_s: float | None, duration_s: float | None) -> Window:
-    """Settle what was left open: without a start or a duration, the window is the followed agent's life."""
-    _require_inside(trace, start_s, duration_s)
+def choose_window(
+    trace: Trace, follow: str, start_s: float | None, duration_s: float | None, *, partial: bool = False
+) -> Window:
+    """Settle what was left open: without a start or a duration, the window is the followed agent's life.
+    `partial` says that the trace is only a span of its file."""
+    if not len(trace.ids):
+        raise InputError(trace.source, "Nobody is there at this time.", "Choose another start.", "start")
     first, last = trace.first_s, trace.last_s
     starts = first if start_s is None else np.full(len(first), start_s)
     ends = last if duration_s is None else starts + duration_s
@@ -69,21 +74,23 @@ def choose_window(trace: Trace, follow: str, start_s: float | None, duration_s: 
         agent = int(able[appeal(trace, able, starts[able], ends[able]).argmax()])
     elif (named := agent_named(trace, follow)) is None:
         remedy = f"Follow 'auto', or an id of this trace, such as {', '.join(map(str, trace.ids[:3]))}."
-        raise InputError(trace.source, f"There is no agent '{follow}'.", remedy, "follow")
+        raise InputError(
+            trace.source, f"There is no agent '{follow}'{' around this time' * partial}.", remedy, "follow"
+        )
     elif not lives_through[agent := named]:
         cause = f"Agent {follow} is there only from {first[agent]:.10g} to {last[agent]:.10g} s."
         raise InputError(trace.source, cause, "Set start and duration within that, or follow 'auto'.", "follow")
     return Window(str(trace.ids[agent]), float(starts[agent]), duration_s or float(ends[agent] - starts[agent]))
 
 
-def _require_inside(trace: Trace, start_s: float | None, duration_s: float | None) -> None:
-    begins, ends = trace.span_s
+def require_inside(source: Path, span_s: tuple[float, float], start_s: float | None, duration_s: float | None) -> None:
+    begins, ends = span_s
     from_s = begins if start_s is None else start_s
     to_s = from_s + (duration_s or 0)
     if from_s < begins - _TOLERANCE_S or to_s > ends + _TOLERANCE_S:
         asked = f"from {from_s:.10g} to {to_s:.10g} s" if duration_s else f"from {from_s:.10g} s"
         cause = f"A replay {asked} lies outside the trace, which runs from {begins:.10g} to {ends:.10g} s."
-        raise InputError(trace.source, cause, "Set start and duration within that.", "start")
+        raise InputError(source, cause, "Set start and duration within that.", "start")
 
 
 def _nobody(trace: Trace, start_s: float | None) -> InputError:

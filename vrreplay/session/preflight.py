@@ -3,7 +3,8 @@
 from vrreplay.avatars.pool import ensure_pool
 from vrreplay.errors import InputError
 from vrreplay.presenter.films import film_for
-from vrreplay.replay.replay import open_trace, settled
+from vrreplay.replay.opening import open_trace, settled
+from vrreplay.session.stimuli import with_trace
 from vrreplay.study.protocol import Protocol
 from vrreplay.study.steps import ReplayStep, Step, VideoStep
 from vrreplay.tomlfiles import TomlFile
@@ -13,6 +14,7 @@ _STEP_KEYS = ("follow", "start", "duration")
 
 def _checked(step: Step) -> Step:
     if isinstance(step, ReplayStep):
+        step = with_trace(step)
         return settled(step, open_trace(step)[1])
     if isinstance(step, VideoStep):
         film = film_for(step)

@@ -2,10 +2,10 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, ValidationInfo, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, ValidationInfo, model_validator
 
 from vrreplay.study.questionnaire import Questionnaire, read_questionnaire
-from vrreplay.tomlfiles import ExistingFile, Name, Settings, beside, fault, type_of
+from vrreplay.tomlfiles import ExistingFile, Name, Settings, beside, beside_or_shipped, fault, type_of
 
 LONGEST_STEP_S = 86_400
 Seconds = Annotated[float, Field(ge=0, le=LONGEST_STEP_S)]
@@ -69,9 +69,19 @@ class Mix(Settings):
         return self
 
 
+class Simulated(Settings):
+    """A trace that is simulated on first use, and then kept in the cache."""
+
+    scenario: Annotated[str, AfterValidator(beside_or_shipped)]
+    strategy: str | None = None
+    seed: Annotated[int, Field(ge=0)] = 1
+    minutes: Annotated[float, Field(gt=0)] | None = None
+
+
 class ReplayStep(BaseStep):
     type: Literal["replay"] = "replay"
-    trace: ExistingFile
+    trace: ExistingFile | None = None
+    simulation: Simulated | None = None
     geometry: ExistingFile | None = None
     fps: Annotated[float, Field(gt=0)] | None = None
     unit: Literal["m", "cm", "mm"] | None = None
@@ -91,6 +101,12 @@ class ReplayStep(BaseStep):
     recentre: bool = True
     fade: Annotated[float, Field(ge=0, le=10)] = 0.5
     vignette: Annotated[float, Field(ge=0, le=1)] = 0
+
+    @model_validator(mode="after")
+    def _has_one_trace(self) -> Self:
+        if (self.trace is None) == (self.simulation is None):
+            raise fault("A replay needs either 'trace' or 'simulation'.", 'Name one of them: trace = "run.txt".')
+        return self
 
 
 Step = Annotated[

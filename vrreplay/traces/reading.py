@@ -8,14 +8,14 @@ import shapely
 
 from vrreplay.errors import InputError
 from vrreplay.textfiles import read_head
-from vrreplay.traces.formats import columns, petrack
+from vrreplay.traces.formats import columns, native, petrack
 from vrreplay.traces.trace import Hints, Summary, Trace
 from vrreplay.traces.units import warn_if_implausible
 from vrreplay.venue.files import read_venue
 
 log = logging.getLogger(__name__)
 
-FORMATS = (petrack, columns)
+FORMATS = (native, petrack, columns)
 """Modules with `NAME`, `recognises(head)` and `read(path, hints)`. The first that recognises a file reads it."""
 _HEAD_BYTES = 65_536
 _NO_HINTS = Hints()
@@ -28,15 +28,21 @@ def read_trace(path: Path, hints: Hints = _NO_HINTS, geometry: Path | None = Non
         cause = "It is empty." if not head.strip() else "It holds no trajectories in a format that is known here."
         raise InputError(path, cause, "Give PeTrack text, or CSV with the columns id, time (or frame), x, y.")
     trace: Trace = reader.read(path, hints)
-    warn_if_implausible(trace)
-    if geometry:
+    if reader is not native:
+        warn_if_implausible(trace)
+    if geometry and len(trace.ids):
         trace = replace(trace, venue=read_venue(geometry))
         _warn_if_outside(trace, geometry)
     return trace
 
 
+def is_indexed(path: Path) -> bool:
+    """Whether a span of the file can be read without the rest."""
+    return native.recognises(read_head(path, _HEAD_BYTES))
+
+
 def summarise_trace(path: Path, hints: Hints) -> Summary:
-    return read_trace(path, hints).summary()
+    return native.summarise(path) if is_indexed(path) else read_trace(path, hints).summary()
 
 
 def _warn_if_outside(trace: Trace, geometry: Path) -> None:

@@ -11,6 +11,7 @@ from vrreplay.errors import InputError
 from vrreplay.venue.model import Venue
 
 MAX_AGENTS = 2_000_000
+MAX_SAMPLES = 100_000_000
 TEXT_LIMIT_MB = 2_000
 METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 
@@ -21,6 +22,8 @@ class Hints:
 
     fps: float | None = None
     unit: str | None = None
+    span_s: tuple[float, float] | None = None
+    """The times that are needed. A format with an index reads no others."""
 
 
 @dataclass(frozen=True)
@@ -71,9 +74,9 @@ class Trace:
         (begins, ends), low, high = self.span_s, self.xy.min(axis=0).tolist(), self.xy.max(axis=0).tolist()
         return Summary(self.format, len(self.ids), self.rows, begins, ends - begins, low[0], high[0], low[1], high[1])
 
-    def between(self, from_s: float, to_s: float) -> "Trace":
-        """The samples in a span of time, and those that lead into it and out of it."""
-        continues = np.ones(len(self.time_s), bool)
+    def between(self, from_s: float, to_s: float, *, leading: bool = True) -> "Trace":
+        """The samples in a span of time, and if `leading` those that lead into it and out of it."""
+        continues = np.full(len(self.time_s), leading)
         continues[self.offsets[1:] - 1] = False
         crosses = continues & (self.time_s <= to_s) & (np.roll(self.time_s, -1) >= from_s)
         kept = crosses | np.roll(crosses, 1) | ((self.time_s >= from_s) & (self.time_s <= to_s))

@@ -1,17 +1,153 @@
-"""A place, in metres, with z up."""
+"""A place, for the simulator and the renderer alike. Metres, with z up."""
 
-from dataclasses import dataclass
+import math
+from functools import cached_property
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from shapely import MultiPolygon, Polygon
+import shapely
+from pydantic import Field, model_validator
+from shapely import affinity
+from shapely.geometry.base import BaseGeometry
+
+from vrreplay.tomlfiles import Settings, fault
+from vrreplay.venue.shapes import Line, Outline, Point
+
+SurfaceName = Literal["asphalt", "concrete", "brick", "grass", "paving"]
+Length = Annotated[float, Field(gt=0, le=200)]
+PLAIN_WALL_HEIGHT, PLAIN_WALL_THICKNESS = 2.5, 0.3
+PROP_SIZES = {
+    "container": (6.0, 2.4, 2.6),
+    "mast": (0.6, 0.6, 11.0),
+    "staircase": (1.0, 7.0, 5.0),
+    "tree": (0.5, 0.5, 10.0),
+}
+"""Width, length and height of what stands on the ground."""
 
 
-@dataclass(frozen=True)
-class Venue:
-    """`walkable` is the floor, with walls along its edges. Without it the place is open ground."""
+class Area(Settings):
+    name: str = ""
+    outline: Outline
+    holes: list[Outline] = Field(default_factory=list)
 
-    walkable: Polygon | MultiPolygon | None = None
+    @model_validator(mode="after")
+    def _holes_lie_inside(self) -> Self:
+        if not self.polygon.is_valid:
+            raise fault("A hole crosses the outline or another hole.", "Keep each hole wholly inside.", "holes")
+        return self
 
-    def floor_at(self, xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The floor's height and its gradient at each point."""
-        return np.zeros(len(xy), np.float32), np.zeros((len(xy), 2), np.float32)
+    @cached_property
+    def polygon(self) -> shapely.Polygon:
+        return shapely.Polygon(self.outline, self.holes)
+
+
+class Floor(Area):
+    """Level at `height`, or rising evenly through the two points (x, y, z) of `slope`."""
+
+    height: float = 0
+    slope: tuple[tuple[float, float, float], tuple[float, float, float]] | None = None
+    surface: SurfaceName = "paving"
+
+    @model_validator(mode="after")
+    def _slope_runs_somewhere(self) -> Self:
+        if self.slope and self.slope[0][:2] == self.slope[1][:2]:
+            raise fault("The slope's two points lie one above the other.", "Give a low and a high place.", "slope")
+        return self
+
+    @property
+    def plane(self) -> tuple[float, float, float]:
+        """The height is `plane[0] x + plane[1] y + plane[2]`."""
+        if self.slope is None:
+            return 0, 0, self.height
+        low, high = np.array(self.slope)
+        run = (high - low)[:2]
+        gradient = run * (high - low)[2] / (run @ run)
+        return gradient[0], gradient[1], low[2] - gradient @ low[:2]
+
+
+class Wall(Area):
+    """Anything solid, from a thin wall to an embankment, up to the height `top`."""
+
+    top: float
+    surface: SurfaceName = "concrete"
+    top_surface: SurfaceName = "concrete"
+
+
+class Roof(Area):
+    underside: float
+    top: float
+    lamps: bool = False
+
+    @model_validator(mode="after")
+    def _has_thickness(self) -> Self:
+        if self.top <= self.underside:
+            raise fault("The roof's top is not above its underside.", "Raise the top.", "top")
+        return self
+
+
+class Barrier(Settings):
+    """A fence or a police cordon. It stands from `start` until `end`, in seconds on the trace's clock."""
+
+    name: str = ""
+    line: Line
+    start: float | None = None
+    end: float | None = None
+
+    def stands_at(self, time_s: float) -> bool:
+        return (self.start is None or self.start <= time_s) and (self.end is None or time_s < self.end)
+
+
+class Prop(Settings):
+    type: Literal["container", "mast", "staircase", "tree"]
+    at: Point
+    turn: float = 0
+    """Degrees anticlockwise. Unturned, a staircase climbs towards +y."""
+    size: tuple[Length, Length, Length] | None = None
+
+    @property
+    def dimensions(self) -> tuple[float, float, float]:
+        return self.size or PROP_SIZES[self.type]
+
+    @property
+    def footprint(self) -> shapely.Polygon:
+        width, length, _ = self.dimensions
+        upright = shapely.box(-width / 2, -length / 2, width / 2, length / 2)
+        return affinity.translate(affinity.rotate(upright, math.radians(self.turn), use_radians=True), *self.at)
+
+
+class Venue(Settings):
+    """With no floors, the place is open ground. Where floors overlap, the later one counts."""
+
+    name: str = ""
+    floors: list[Floor] = Field(default_factory=list)
+    walls: list[Wall] = Field(default_factory=list)
+    roofs: list[Roof] = Field(default_factory=list)
+    fences: list[Barrier] = Field(default_factory=list)
+    cordons: list[Barrier] = Field(default_factory=list)
+    props: list[Prop] = Field(default_factory=list)
+
+    @cached_property
+    def walkable(self) -> BaseGeometry:
+        """The floors, less walls and props. Fences and cordons are not taken out, since they come and go."""
+        solid = [wall.polygon for wall in self.walls] + [prop.footprint for prop in self.props]
+        return shapely.union_all([floor.polygon for floor in self.floors]).difference(shapely.union_all(solid))
+
+    @property
+    def barriers(self) -> list[Barrier]:
+        return [*self.fences, *self.cordons]
+
+
+def _areas(geometry: BaseGeometry) -> list[dict]:
+    return [
+        {"outline": list(part.exterior.coords)[:-1], "holes": [list(hole.coords)[:-1] for hole in part.interiors]}
+        for part in shapely.get_parts(geometry)
+        if isinstance(part, shapely.Polygon) and part.area > 1e-9
+    ]
+
+
+def walled(walkable: BaseGeometry) -> Venue:
+    """A plain walkable area as a level floor, with walls round it and in its holes."""
+    filled = shapely.union_all([shapely.Polygon(part.exterior) for part in shapely.get_parts(walkable)])
+    solid = filled.buffer(PLAIN_WALL_THICKNESS, join_style="mitre").difference(walkable)
+    walls = [Wall(top=PLAIN_WALL_HEIGHT, **area) for area in _areas(solid)]
+    return Venue(floors=[Floor(**area) for area in _areas(walkable)], walls=walls)

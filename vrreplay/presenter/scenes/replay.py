@@ -16,7 +16,8 @@ from vrreplay.presenter.graphics.scenery import build_scenery, show_scenery
 from vrreplay.presenter.graphics.textures import noise_picture, surface_pictures
 from vrreplay.presenter.scenes.scene import Scene, Stage, heading_of, is_over
 from vrreplay.replay.crowd import Crowd, warm_up
-from vrreplay.replay.replay import Replay, build_replay, open_trace
+from vrreplay.replay.opening import open_trace
+from vrreplay.replay.replay import Replay, build_replay
 from vrreplay.replay.visibility import View
 from vrreplay.study.steps import ReplayStep
 

@@ -1,0 +1,127 @@
+"""Scenarios that re-enact measurements nobody here made, and what is measured on them."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pedpy
+import shapely
+
+from vrreplay.simulation.engine import Simulation
+from vrreplay.simulation.runs import TRACE, run
+from vrreplay.simulation.scenario_files import ScenarioFile, Variant
+from vrreplay.traces.reading import read_trace
+from vrreplay.traces.trace import Trace
+
+BOTTLENECK, COUNTERFLOW = "040_c_56_h-", "bi_corr_400_b_03"
+
+
+def box(west: float, south: float, east: float, north: float) -> str:
+    return json.dumps([[west, south], [east, south], [east, north], [west, north]])
+
+
+def scenario(folder: Path, walkable: str, minutes: float, body: str) -> Variant:
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "venue.wkt").write_text(walkable, encoding="utf-8")
+    head = f'name = "experiment"\nvenue = "venue.wkt"\nminutes = {minutes}\nsample_rate = 5\n'
+    (folder / "scenario.toml").write_text(head + body, encoding="utf-8")
+    return ScenarioFile(folder / "scenario.toml").variant()
+
+
+def weidmann_speed(density: float) -> float:
+    return 1.34 * (1 - np.exp(-1.913 * (1 / density - 1 / 5.4)))
+
+
+def corridor(folder: Path, length: float, width: float, density: float) -> Variant:
+    body = f"""
+        fills.all = {{ area = {box(0, 0, length, width)}, density = {density}, routes = "along" }}
+        exits.end.area = {box(length + 58, 0, length + 60, width)}
+        routes.along.exit = "end"
+    """
+    return scenario(folder, shapely.box(0, 0, length + 60, width).wkt, 1, body)
+
+
+def corridor_point(folder: Path, density: float, seed: int) -> tuple[float, float]:
+    """Density and mean speed from 10 to 25 s in the middle of a corridor, which no wave from its ends reaches."""
+    simulation, densities, speeds = Simulation(corridor(folder, 160, 8, density), seed), [], []
+    while simulation.time_s < 25:
+        simulation.tick()
+        people = simulation.people
+        middle = people[np.abs(people["x"] + simulation.site.origin[0] - 80) < 20]
+        if simulation.time_s > 10:
+            densities.append(len(middle) / (40 * 8))
+            speeds.append(np.mean(middle["x"] - middle["last_x"]) / 0.2)
+    return float(np.mean(densities)), float(np.mean(speeds))
+
+
+def _simulated(variant: Variant, seed: int, folder: Path) -> Trace:
+    run(variant, seed, folder, lambda time_s: True)
+    return read_trace(folder / TRACE)
+
+
+def simulate_bottleneck(real: Trace, walkable: str, folder: Path, seed: int) -> Trace:
+    """Everyone starts where they really stood."""
+    body = f"""
+        fills.all = {{ at = {real.xy[real.offsets[:-1]].tolist()}, routes = "out" }}
+        exits.out.area = {box(-1, -2, 1, -1.7)}
+        routes.out = {{ via = ["gate"], exit = "out" }}
+        targets.gate.edge = [[-0.25, -0.6], [0.25, -0.6]]
+    """
+    return _simulated(scenario(folder, walkable, 3, body), seed, folder)
+
+
+def simulate_counterflow(real: Trace, walkable: str, folder: Path, seed: int) -> Trace:
+    """Each end lets in, every 10 s, as many as really came from it."""
+    eastward, edges = _eastward(real), np.arange(0, 140, 10)
+    flows = [
+        np.column_stack([edges[:-1], 6 * np.histogram(real.first_s[side], edges)[0]]).tolist()
+        for side in (eastward, ~eastward)
+    ]
+    body = f"""
+        sources.west = {{ area = {box(-9, 0, -7, 4.1)}, flow = {flows[0]}, routes = "east" }}
+        sources.east = {{ area = {box(7, 0, 9, 4.1)}, flow = {flows[1]}, routes = "west" }}
+        exits.east.area = {box(6, 0, 6.5, 4.1)}
+        exits.west.area = {box(-6.5, 0, -6, 4.1)}
+        routes = {{ east.exit = "east", west.exit = "west" }}
+    """
+    # The published outline stops just outside the corridor; people need somewhere to come from.
+    return _simulated(
+        scenario(folder, shapely.from_wkt(walkable).union(shapely.box(-9, 0, 9, 4.1)).wkt, 2.25, body), seed, folder
+    )
+
+
+def _eastward(trace: Trace) -> np.ndarray:
+    return trace.xy[trace.offsets[1:] - 1, 0] > trace.xy[trace.offsets[:-1], 0]
+
+
+def for_pedpy(trace: Trace) -> pedpy.TrajectoryData:
+    fps = round(1 / np.diff(np.unique(trace.time_s)).min())
+    columns = {"id": np.repeat(trace.ids, np.diff(trace.offsets)), "frame": np.rint(trace.time_s * fps).astype(int)}
+    return pedpy.TrajectoryData(data=pd.DataFrame(columns | {"x": trace.xy[:, 0], "y": trace.xy[:, 1]}), frame_rate=fps)
+
+
+def passing_times_s(trace: Trace) -> np.ndarray:
+    """When each person enters the bottleneck, by PedPy."""
+    data, line = for_pedpy(trace), pedpy.MeasurementLine([(-0.4, -0.2), (0.4, -0.2)])
+    return np.sort(pedpy.compute_n_t(traj_data=data, measurement_line=line)[1]["frame"].to_numpy()) / data.frame_rate
+
+
+def flow(times_s: np.ndarray) -> float:
+    return (len(times_s) - 1) / np.ptp(times_s)
+
+
+def corridor_samples(trace: Trace) -> pd.DataFrame:
+    """Those in the middle 8 m from 30 to 110 s, with PedPy's speed over 0.4 s each way and their direction."""
+    data = for_pedpy(trace)
+    speeds = pedpy.compute_individual_speed(traj_data=data, frame_step=round(0.4 * data.frame_rate))
+    table = data.data.merge(speeds, on=["id", "frame"])
+    table["way"] = table["id"].map(dict(zip(trace.ids, np.where(_eastward(trace), 1, -1), strict=True)))
+    return table[(table["x"].abs() < 4) & (table["frame"] / data.frame_rate).between(30, 110)]
+
+
+def lane_order(samples: pd.DataFrame, *, shuffled: bool = False) -> float:
+    """1 if each 0.4 m strip holds one direction at a time. `shuffled` gives what chance alone would."""
+    ways = np.random.default_rng(0).permutation(samples["way"]) if shuffled else samples["way"]
+    strips = samples.assign(way=ways).groupby(["frame", samples["y"] // 0.4])["way"]
+    return float((strips.transform("mean") ** 2).mean())

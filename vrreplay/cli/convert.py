@@ -1,0 +1,37 @@
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from vrreplay.cli import options
+from vrreplay.errors import InputError
+
+
+def convert(
+    trace: options.TraceArgument,
+    out: Annotated[Path, typer.Argument(help="Ending in .vrtrace (native), .txt (PeTrack) or .h5 (HDF5).")],
+    geometry: options.GeometryOption = None,
+    start: options.StartOption = None,
+    duration: options.DurationOption = None,
+    fps: options.FpsOption = None,
+    unit: options.UnitOption = None,
+    overwrite: options.OverwriteOption = False,
+) -> None:
+    """Save a trace, or a span of it, in another format."""
+    from vrreplay.locations import refuse_overwrite
+    from vrreplay.traces.reading import read_trace, summarise_trace
+    from vrreplay.traces.trace import Hints
+    from vrreplay.traces.writing import writer_for
+
+    write = writer_for(out)
+    if not overwrite:
+        refuse_overwrite(out)
+    if duration and start is None:
+        start = summarise_trace(trace, Hints(fps, unit)).start_s
+    span_s = (-math.inf, math.inf) if start is None else (start, start + (duration or math.inf))
+    part = read_trace(trace, Hints(fps, unit, span_s), geometry).between(*span_s, leading=False)
+    if not len(part.ids):
+        raise InputError(trace, "Nobody is there in this span.", "See its times with 'vrreplay info'.")
+    write(part)
+    print(f"Saved {len(part.ids):,} agents and {len(part.time_s):,} samples in {out}")

@@ -1,0 +1,45 @@
+"""Reading as much of a step's trace as its replay needs."""
+
+from vrreplay.errors import InputError
+from vrreplay.replay.tracks import span_needed
+from vrreplay.replay.window import Window, choose_window, require_inside
+from vrreplay.study.steps import ReplayStep
+from vrreplay.traces.formats import native
+from vrreplay.traces.formats.native_writer import BLOCK_S
+from vrreplay.traces.reading import is_indexed, read_trace
+from vrreplay.traces.trace import Hints, Trace
+
+READ_WHOLE_UP_TO = 5_000_000
+USUAL_DURATION_S = 120.0
+"""How much of a longer trace is looked at when no duration is given."""
+
+
+def open_trace(step: ReplayStep) -> tuple[Trace, Window]:
+    assert step.trace is not None
+
+    def read(span_s: tuple[float, float] | None) -> Trace:
+        assert step.trace is not None
+        return read_trace(step.trace, Hints(step.fps, step.unit, span_s), step.geometry)
+
+    if not is_indexed(step.trace) or (whole := native.summarise(step.trace)).samples <= READ_WHOLE_UP_TO:
+        trace = read(None)
+        require_inside(step.trace, trace.span_s, step.start, step.duration)
+        return trace, choose_window(trace, step.follow, step.start, step.duration)
+
+    require_inside(step.trace, (whole.start_s, whole.start_s + whole.duration_s), step.start, step.duration)
+    duration_s, from_s = step.duration or USUAL_DURATION_S, step.start
+    if from_s is None and step.follow.lower() == "auto":
+        from_s = whole.start_s + max(whole.duration_s - duration_s, 0) / 2
+    elif from_s is None and (from_s := native.first_seen_s(step.trace, step.follow)) is None:
+        raise InputError(step.trace, f"There is no agent '{step.follow}'.", "Follow 'auto', or another id.", "follow")
+    if step.start is not None and step.duration:
+        trace = read(span_needed(from_s, from_s + duration_s))
+        return trace, choose_window(trace, step.follow, from_s, duration_s, partial=True)
+    part = read((from_s, from_s + duration_s + BLOCK_S * (step.start is None)))
+    window = choose_window(part, step.follow, step.start, step.duration, partial=True)
+    return read(span_needed(window.start_s, window.end_s)), window
+
+
+def settled(step: ReplayStep, window: Window) -> ReplayStep:
+    """The step with nothing left to choose."""
+    return step.model_copy(update={"follow": window.follow, "start": window.start_s, "duration": window.duration_s})

@@ -1,0 +1,115 @@
+"""The social force model (Helbing, Farkas and Vicsek 2000), with damped contact and no sliding friction."""
+
+import math
+
+import numpy as np
+
+from vrreplay.kernels import kernel, single
+from vrreplay.simulation.arithmetic import ONE, ZERO, quick_exp
+from vrreplay.simulation.parameters import STEP_S, STEPS_A_TICK, Forces
+from vrreplay.simulation.squeezing import push_past
+from vrreplay.simulation.walls import Walls, away_from, crosses, pieces_near
+
+STEP = single(STEP_S)
+GIVE = single(0.08)
+"""Metres by which two bodies yield before they turn rigid."""
+RIGID_SHARE = single(0.4)
+"""Of any overlap beyond that which a step would bring, the share by which each of the two is held back."""
+FULL_CONTACT = single(0.02)
+WALL_CLEARANCE = 0.13
+
+
+@kernel
+def _push_apart(people: np.ndarray, pairs: np.ndarray, forces: Forces) -> float:
+    """Add the forces between people, and return the deepest overlap."""
+    deepest, steepness = ZERO, ONE / forces.repulsion_range
+    for pair in range(len(pairs)):
+        one, other = people[pairs[pair, 0]], people[pairs[pair, 1]]
+        east, north = one.x - other.x, one.y - other.y
+        distance = math.sqrt(east * east + north * north + single(1e-8))
+        east, north = east / distance, north / distance
+        overlap = one.radius + other.radius - distance
+        pressed, deepest = max(overlap, ZERO), max(deepest, overlap)
+        closing = (other.vx - one.vx) * east + (other.vy - one.vy) * north
+        force = forces.repulsion * quick_exp(overlap * steepness) + forces.stiffness * pressed
+        force += forces.damping * min(pressed / FULL_CONTACT, ONE) * closing
+        one.ax, one.ay = one.ax + force * east, one.ay + force * north
+        other.ax, other.ay = other.ax - force * east, other.ay - force * north
+        if overlap + STEP * closing > GIVE and forces.stiffness > 0:
+            shift = RIGID_SHARE * (overlap + STEP * closing - GIVE)
+            one.shift_x, one.shift_y = one.shift_x + shift * east, one.shift_y + shift * north
+            other.shift_x, other.shift_y = other.shift_x - shift * east, other.shift_y - shift * north
+    return deepest
+
+
+@kernel
+def _feel_walls(person: np.record, walls: Walls, first: int, beyond: int, forces: Forces) -> None:
+    """Only the nearest piece repels, or a finely drawn curve would push harder than a straight wall."""
+    nearest, east, north = np.inf, 0.0, 0.0
+    for piece in walls.nearby[first:beyond]:
+        distance, away_x, away_y = away_from(walls.pieces, piece, person.x, person.y)
+        if walls.standing[piece] and distance < nearest:
+            nearest, east, north = distance, away_x, away_y
+    overlap = person.radius - nearest
+    force = forces.wall_repulsion * quick_exp(single(overlap / forces.wall_range)) + forces.stiffness * max(
+        overlap, 0.0
+    )
+    person.ax, person.ay = person.ax + force * east, person.ay + force * north
+
+
+@kernel
+def _keep_off_walls(
+    person: np.record, walls: Walls, first: int, beyond: int, step_x: float, step_y: float
+) -> tuple[float, float]:
+    """The step, cut so that it ends no nearer to any wall than the clearance. In a corner where two
+    rounds of cutting do not achieve that, no step at all."""
+    for attempt in range(3):
+        clear = True
+        for piece in walls.nearby[first:beyond]:
+            distance, away_x, away_y = away_from(walls.pieces, piece, person.x, person.y)
+            excess = -(step_x * away_x + step_y * away_y) - max(distance - WALL_CLEARANCE, 0.0)
+            if walls.standing[piece] and excess > 1e-6:
+                step_x, step_y, clear = step_x + excess * away_x, step_y + excess * away_y, False
+        if clear:
+            return step_x, step_y
+        if attempt == 0:
+            person.vx, person.vy = (step_x - person.shift_x) / STEP, (step_y - person.shift_y) / STEP
+    return 0.0, 0.0
+
+
+@kernel
+def _move(person: np.record, walls: Walls, forces: Forces) -> int:
+    """One semi-implicit Euler step. Returns the number of walls it passed through."""
+    first, beyond = pieces_near(walls, person.x, person.y)
+    if first < beyond:
+        _feel_walls(person, walls, first, beyond, forces)
+    person.vx += STEP * (person.ax + (person.desired_vx - person.vx) / forces.relaxation)
+    person.vy += STEP * (person.ay + (person.desired_vy - person.vy) / forces.relaxation)
+    step_x, step_y = STEP * person.vx + person.shift_x, STEP * person.vy + person.shift_y
+    if step_x * step_x + step_y * step_y > (STEP * forces.top_speed) ** 2:
+        slower = STEP * forces.top_speed / math.sqrt(step_x * step_x + step_y * step_y)
+        person.vx, person.vy, step_x, step_y = person.vx * slower, person.vy * slower, step_x * slower, step_y * slower
+    crossings = 0
+    if first < beyond:
+        cut_x, cut_y = _keep_off_walls(person, walls, first, beyond, step_x, step_y)
+        step_x, step_y = single(cut_x), single(cut_y)
+        for piece in walls.nearby[first:beyond]:
+            crossings += walls.standing[piece] and crosses(walls.pieces, piece, person.x, person.y, step_x, step_y) != 0
+    person.x, person.y = person.x + step_x, person.y + step_y
+    person.ax = person.ay = person.shift_x = person.shift_y = ZERO
+    return crossings
+
+
+@kernel
+def advance(
+    people: np.ndarray, pairs: np.ndarray, squeezing: np.ndarray, walls: Walls, forces: Forces
+) -> tuple[float, int]:
+    """Move everyone on by a tick. Returns the deepest overlap, and how often anyone passed through a wall."""
+    deepest, crossings = ZERO, 0
+    for _ in range(STEPS_A_TICK):
+        deepest = max(deepest, _push_apart(people, pairs, forces))
+        for row in squeezing:
+            push_past(people[row], people[people[row].partner])
+        for row in range(len(people)):
+            crossings += _move(people[row], walls, forces)
+    return deepest, crossings
