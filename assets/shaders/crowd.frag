@@ -132,5 +132,5 @@ void main() {
     // Interleaved gradient noise (Jimenez 2014) dissolves people without sorting them.
     float dither = fract(52.9829189 * fract(dot(gl_FragCoord.xy, vec2(0.06711056, 0.00583715))));
     if (dither < dither_range.x || dither >= dither_range.y) discard;
-    fragment = vec4(through_haze(colour * illumination(normal, reaching, 0.3) + shine, world_point), 1.0);
+    fragment = vec4(through_haze(colour * illumination(normal, reaching, 0.3) + shine, world_point, reaching), 1.0);
 }

@@ -37,23 +37,14 @@ vec3 colour_of(int part, int person, float outfit) {
     return from_palette(2, outfit * (53.0 + 14.0 * float(part)));
 }
 
-mat3x4 bone(int pose, int index) {
-    int texel = ((pose < 0 ? -1 - pose : pose) * BONES + index) * 3;
-    if (pose < 0) {
-        return mat3x4(texelFetch(table_poses, texel), texelFetch(table_poses, texel + 1), texelFetch(table_poses, texel + 2));
-    }
-    return mat3x4(texelFetch(live_poses, texel), texelFetch(live_poses, texel + 1), texelFetch(live_poses, texel + 2));
-}
-
 mat3x4 skinning(int pose, vec3 binding) {
-    int bones = int(binding.x);
-    mat3x4 strongest = bone(pose, bones % BONE_RADIX);
+    ivec3 bones = int(binding.x) / ivec3(1, BONE_RADIX, BONE_RADIX * BONE_RADIX) % BONE_RADIX;
+    mat3x4 strongest = bone(live_poses, table_poses, pose, bones.x);
+    mat3x4 skin = strongest + (bone(live_poses, table_poses, pose, bones.y) - strongest) * binding.y;
 #if NEAR
-    return strongest * (1.0 - binding.y - binding.z) + bone(pose, bones / BONE_RADIX % BONE_RADIX) * binding.y
-        + bone(pose, bones / (BONE_RADIX * BONE_RADIX)) * binding.z;
-#else
-    return strongest * (1.0 - binding.y) + bone(pose, bones / BONE_RADIX % BONE_RADIX) * binding.y;
+    skin += (bone(live_poses, table_poses, pose, bones.z) - strongest) * binding.z;
 #endif
+    return skin;
 }
 
 void main() {

@@ -2,14 +2,16 @@
 
 uniform vec3 sun_direction;
 uniform vec3 viewer;
-uniform sampler2D density_map;
+uniform sampler2D light_map, density_map;
+uniform vec4 light_frame;  // the light map's corner and size
 uniform vec2 density_corner;
 
 const vec3 SUNLIGHT = vec3(0.86, 0.78, 0.64);
 const vec3 SKYLIGHT = vec3(0.56, 0.61, 0.70);
 const vec3 GROUND_BOUNCE = vec3(0.30, 0.28, 0.25);
+const vec3 LAMPLIGHT = vec3(0.40, 0.31, 0.19);
 const vec3 HAZE = vec3(0.66, 0.73, 0.81);
-const float HAZE_DISTANCE = 600.0;
+const float HAZE_DISTANCE = 1100.0;
 
 float hash(float seed) {
     return fract(sin(seed * 12.9898) * 43758.5453);
@@ -17,7 +19,9 @@ float hash(float seed) {
 
 // Of the sun, the sky and the lamps, how much reaches a point past the buildings.
 vec3 light_reaching(vec3 point) {
-    return vec3(1.0, 1.0, 0.0);
+    vec4 light = textureLod(light_map, (point.xy - light_frame.xy) / light_frame.zw, 0.0);
+    float in_the_open = smoothstep(light.w - 1.3, light.w, point.z);
+    return vec3(smoothstep(-0.12, 0.12, point.z - light.x), mix(light.yz, vec2(1.0, 0.0), in_the_open));
 }
 
 // From 0 on open ground to 1 in a packed crowd.
@@ -31,9 +35,10 @@ float crowding_at(vec2 place) {
 vec3 illumination(vec3 normal, vec3 reaching, float softness) {
     float sun = max(dot(normal, sun_direction) + softness, 0.0) / (1.0 + softness);
     vec3 ambient = mix(GROUND_BOUNCE, SKYLIGHT, 0.5 + 0.5 * normal.z);
-    return SUNLIGHT * sun * reaching.x + ambient * reaching.y;
+    return SUNLIGHT * sun * reaching.x + ambient * reaching.y + LAMPLIGHT * reaching.z * (0.62 + 0.38 * normal.z);
 }
 
-vec3 through_haze(vec3 colour, vec3 point) {
-    return mix(HAZE, colour, exp(-distance(point, viewer) / HAZE_DISTANCE));
+// Haze is only as bright as the daylight in it.
+vec3 through_haze(vec3 colour, vec3 point, vec3 reaching) {
+    return mix(HAZE * reaching.y, colour, exp(-distance(point, viewer) / HAZE_DISTANCE));
 }

@@ -5,14 +5,17 @@ in vec4 tint_and_glow;
 out vec4 fragment;
 
 void main() {
-    vec4 surface = texture(surfaces, place_on_texture);
+    vec4 surface = texture(surfaces, place_on_texture, -0.5);
+#if CUT_OUT
+    if (surface.a < 0.45) discard;
+#endif
     vec3 normal = normalize(gl_FrontFacing ? world_normal : -world_normal);
     vec3 colour = surface.rgb * tint_and_glow.rgb;
 #if FINE_SURFACES
     colour *= 0.8 + 0.4 * texture(noise_map, place_on_texture.xy * 0.031).r;  // hides the tiling
 #endif
-    float buried = crowding_at(world_point.xy) * max(normal.z, 0.0);
+    float buried = crowding_at(world_point.xy) * max(normal.z, 0.0) * step(world_point.z, viewer.z + 3.0);
     vec3 reaching = light_reaching(world_point + 0.3 * normal) * vec3(1.0 - buried, vec2(1.0 - 0.75 * buried));
     colour *= illumination(normal, reaching, 0.0) + tint_and_glow.a;
-    fragment = vec4(through_haze(colour, world_point), surface.a);
+    fragment = vec4(through_haze(colour, world_point, reaching), surface.a);
 }

@@ -12,6 +12,7 @@ class Quality:
     """How many of the nearest people are posed singly; the rest take poses from a table."""
     multisamples: int
     fine_surfaces: bool
+    anisotropy: int = 8
 
 
 QUALITIES = {

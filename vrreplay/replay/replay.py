@@ -6,6 +6,7 @@ import numpy as np
 
 from vrreplay.avatars.pool import Pool
 from vrreplay.replay.casting import Cast, cast_agents
+from vrreplay.replay.police import with_officers
 from vrreplay.replay.positions import locate, new_cursor
 from vrreplay.replay.tracks import Tracks, build_tracks, count_jumps, span_needed
 from vrreplay.replay.viewpoint import Viewpoint, plan_viewpoint
@@ -46,7 +47,10 @@ class Replay:
 
 
 def build_replay(step: ReplayStep, trace: Trace, window: Window, pool: Pool) -> Replay:
-    trace = replace(trace, facing=facing_of(trace)).between(*span_needed(window.start_s, window.end_s))
+    span_s = span_needed(window.start_s, window.end_s)
+    trace = replace(trace, facing=facing_of(trace)).between(*span_s)
+    if step.decorations:
+        trace = with_officers(trace, *span_s)
     followed = agent_named(trace, window.follow)
     assert followed is not None
     origin = np.round(trace.xy[trace.offsets[followed]] / _ORIGIN_GRID) * _ORIGIN_GRID

@@ -92,6 +92,7 @@ class ReplayStep(BaseStep):
     seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
     mix: Mix = Mix(men=0.48, women=0.46, children=0.06)
     crowd: Annotated[float, Field(ge=0, le=1)] = 1
+    decorations: bool = True
     smoothing: Annotated[float, Field(ge=0, le=1)] = 0.35
 
     eye_height: Annotated[float, Field(ge=0.5, le=2.5)] = 1.65

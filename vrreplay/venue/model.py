@@ -125,6 +125,7 @@ class Venue(Settings):
     fences: list[Barrier] = Field(default_factory=list)
     cordons: list[Barrier] = Field(default_factory=list)
     props: list[Prop] = Field(default_factory=list)
+    litter: bool = False
 
     @cached_property
     def walkable(self) -> BaseGeometry:

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from dataclasses import replace
 
 import panda3d.core as p3d
 from PIL import Image
@@ -46,6 +47,8 @@ class Canvas:
         self.renderer: str = self.context.driver_renderer
         software = any(name in self.renderer.lower() for name in _SOFTWARE_RENDERERS)
         self.quality = QUALITIES[("low" if software else "high") if quality == "auto" else quality]
+        if software:  # Mesa's anisotropic filter can take minutes over one floor seen edge-on
+            self.quality = replace(self.quality, anisotropy=1)
         self.world = p3d.NodePath("world")
         self.world.set_antialias(p3d.AntialiasAttrib.M_multisample)
         self.rig = self.world.attach_new_node("rig")

@@ -1,4 +1,4 @@
-"""The crowd's nodes: one instanced draw call for each level of detail."""
+"""The crowd's nodes: one instanced draw call for each level of detail, and one for shadows."""
 
 from functools import cache
 
@@ -11,9 +11,9 @@ from vrreplay.avatars.people import Kind, Top
 from vrreplay.avatars.pieces import Material
 from vrreplay.avatars.pool import load_pool
 from vrreplay.avatars.posture import walk_cycles
-from vrreplay.avatars.skeleton import BONES
+from vrreplay.avatars.skeleton import BONES, FOOT, HEAD, RIGHT
 from vrreplay.presenter.graphics.arrays import buffer_texture, mesh_node, rewrite
-from vrreplay.presenter.graphics.backdrops import CROWD_ORDER
+from vrreplay.presenter.graphics.backdrops import CROWD_ORDER, SEE_THROUGH_ORDER
 from vrreplay.presenter.graphics.daylight import lit_shader
 from vrreplay.replay.crowd import INSTANCE_FLOATS, TABLE_FRAMES, TABLE_SPEEDS, Buffers, Instances
 
@@ -42,7 +42,30 @@ def _fixed_textures() -> tuple[dict[str, p3d.Texture], list[p3d.Texture]]:
     pool = load_pool()
     colours = [[ImageColor.getrgb(f"#{colour}ff") for colour in palette.split()] for palette in PALETTES]
     tables = {"looks": pool.looks, "table_poses": pose_table(), "palette": (np.array(colours) / 255) ** 2.2}
+    tables["skeletons"] = np.pad(pool.skeletons[:, :BONES], [(0, 0), (0, 0), (0, 1)])
     return {name: buffer_texture(t) for name, t in tables.items()}, [buffer_texture(m.shapes) for m in pool.meshes]
+
+
+def _shadow_node(parent: p3d.NodePath, context: p3d.GraphicsStateGuardian) -> p3d.NodePath:
+    node = mesh_node("shadows", {"vertex": np.array([(-1, 0), (1, 0), (1, 1), (-1, 1)])}, np.array([0, 1, 2, 0, 2, 3]))
+    node.reparent_to(parent)
+    node.set_shader(
+        lit_shader(
+            context, "shadow", "shadow", "poses", BONES=BONES, HEAD=HEAD, LEFT_FOOT=FOOT, RIGHT_FOOT=FOOT + RIGHT
+        )
+    )
+    node.set_bin("fixed", SEE_THROUGH_ORDER - 1)
+    node.set_transparency(p3d.TransparencyAttrib.M_alpha)
+    node.set_depth_write(False)
+    return node
+
+
+def _draw_copies(node: p3d.NodePath, count: int) -> None:
+    if count:
+        node.set_instance_count(count)
+        node.show()
+    else:
+        node.hide()  # an instance count of 0 would still draw one
 
 
 class CrowdNodes:
@@ -66,13 +89,23 @@ class CrowdNodes:
             near = level < _PAINTED_LEVELS - (not fine)
             node.set_shader(
                 lit_shader(
-                    context, "crowd", "crowd", NEAR=near, BONES=BONES, BONE_RADIX=BONE_RADIX, **lengths, **_CONSTANTS
+                    context,
+                    "crowd",
+                    "crowd",
+                    "poses",
+                    NEAR=near,
+                    BONES=BONES,
+                    BONE_RADIX=BONE_RADIX,
+                    **lengths,
+                    **_CONSTANTS,
                 )
             )
             node.set_shader_inputs(shapes=shapes[level], first_instance=first)
             node.set_bin("fixed", CROWD_ORDER + level)
             node.set_two_sided(LEVELS[level].near)
             self._levels.append((node, first))
+        self._shadowed_levels = _PAINTED_LEVELS + fine
+        self._shadows = _shadow_node(root, context)
 
     def buffers(self, density: np.ndarray) -> Buffers:
         """This frame's memory, to be filled before `show`."""
@@ -84,15 +117,11 @@ class CrowdNodes:
         if store is not self._store:
             self._store = store
             self._root.set_shader_input("instances", store)
-        start = 0
-        for (node, first), count in zip(self._levels, instances.counts.tolist(), strict=True):
-            if count:
-                first[0] = start
-                node.set_instance_count(count)
-                node.show()
-            else:
-                node.hide()  # an instance count of 0 would still draw one
-            start += count
+        start, counts = 0, instances.counts.tolist()
+        for (node, first), count in zip(self._levels, counts, strict=True):
+            first[0], start = start, start + count
+            _draw_copies(node, count)
+        _draw_copies(self._shadows, sum(counts[: self._shadowed_levels]))
 
     def show_every_level(self) -> None:
         """One unseen person a level, because drivers finish compiling a shader only at its first use."""

@@ -11,9 +11,9 @@ from vrreplay.clock import SECOND_NS
 from vrreplay.presenter.frames import FieldOfView, Frame
 from vrreplay.presenter.graphics.crowd import CrowdNodes, pose_table
 from vrreplay.presenter.graphics.daylight import Daylight
-from vrreplay.presenter.graphics.masonry import Masonry
-from vrreplay.presenter.graphics.scenery import build_scenery, show_scenery
-from vrreplay.presenter.graphics.textures import noise_picture, surface_pictures
+from vrreplay.presenter.graphics.place.nodes import SceneryNodes
+from vrreplay.presenter.graphics.place.scenery import Scenery, build_scenery
+from vrreplay.presenter.graphics.place.textures import noise_picture, surface_pictures
 from vrreplay.presenter.scenes.scene import Scene, Stage, heading_of, is_over
 from vrreplay.replay.crowd import Crowd, warm_up
 from vrreplay.replay.opening import open_trace
@@ -25,7 +25,7 @@ from vrreplay.study.steps import ReplayStep
 @dataclass(frozen=True)
 class LoadedReplay:
     replay: Replay
-    scenery: Masonry
+    scenery: Scenery
     neighbours: np.ndarray
 
 
@@ -33,7 +33,7 @@ def prepared(replay: Replay) -> LoadedReplay:
     for fill_cache in (pose_table, surface_pictures, noise_picture):
         fill_cache()
     warm_up(replay, load_pool())
-    return LoadedReplay(replay, build_scenery(replay.venue, replay.origin), replay.neighbours())
+    return LoadedReplay(replay, build_scenery(replay), replay.neighbours())
 
 
 def _view_from(head: p3d.TransformState, eyes: list[p3d.LPoint3], field: FieldOfView) -> View:
@@ -56,8 +56,8 @@ class ReplayScene(Scene):
         self.replay, self._neighbours = loaded.replay, loaded.neighbours
         self.typical_moment_s = self.replay.window.duration_s / 2
         context, quality = stage.canvas.context, stage.canvas.quality
-        self._daylight = Daylight(self.root, context)
-        show_scenery(self._daylight.root, context, loaded.scenery, fine=quality.fine_surfaces)
+        self._daylight = Daylight(self.root, context, loaded.scenery, clouds=step.decorations)
+        self._scenery = SceneryNodes(self._daylight.root, context, loaded.scenery, quality)
         self._crowd = Crowd(self.replay, load_pool(), quality)
         self._nodes = CrowdNodes(
             self._daylight.root, context, agents=len(self.replay.shown), posed=quality.posed, fine=quality.fine_surfaces
@@ -85,6 +85,7 @@ class ReplayScene(Scene):
         self.stage.canvas.rig.set_transform(rig)
         head = rig.compose(frame.head)
         view = _view_from(head, [rig.get_mat().xform_point(eye) for eye in frame.eyes], frame.field)
+        self._scenery.show_at(self.replay.window.start_s + replay_time_s)
         buffers = self._nodes.buffers(self._daylight.density_round(view.head))
         instances = self._crowd.fill(float(replay_time_s), view, buffers)
         self._nodes.show(instances)

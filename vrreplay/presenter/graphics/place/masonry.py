@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-from vrreplay.presenter.graphics.textures import TILE_METRES, Surface
+from vrreplay.presenter.graphics.place.textures import TILE_METRES, Surface
 
 
 @dataclass(frozen=True)
@@ -39,10 +40,12 @@ class Masonry:
     def quads(self, corners: np.ndarray, finish: Finish) -> None:
         self.triangles(corners[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3, 3), finish)
 
-    def sheet(self, area: BaseGeometry, plane: tuple[float, float, float], finish: Finish) -> None:
-        """A flat area facing up, at the height `plane[0] x + plane[1] y + plane[2]`."""
+    def sheet(
+        self, area: BaseGeometry, plane: tuple[float, float, float], finish: Finish, *, facing_up: bool = True
+    ) -> None:
+        """A flat area at the height `plane[0] x + plane[1] y + plane[2]`."""
         pieces = shapely.orient_polygons(shapely.get_parts(shapely.constrained_delaunay_triangles(area)))
-        plan = shapely.get_coordinates(pieces).reshape(-1, 4, 2)[:, :3]
+        plan = shapely.get_coordinates(pieces).reshape(-1, 4, 2)[:, [0, 1, 2] if facing_up else [2, 1, 0]]
         self.triangles(np.dstack([plan, plan @ plane[:2] + plane[2]]), finish)
 
     def wall(self, line: np.ndarray, foot: np.ndarray | float, top: np.ndarray | float, finish: Finish) -> None:
@@ -50,10 +53,30 @@ class Masonry:
         low, high = (np.column_stack([line, np.broadcast_to(z, len(line))]) for z in (foot, top))
         self.quads(np.stack([low[:-1], low[1:], high[1:], high[:-1]], axis=1), finish)
 
-    def block(self, area: BaseGeometry, foot: float, top: float, finish: Finish) -> None:
+    def block(
+        self,
+        area: BaseGeometry,
+        foot: float,
+        top: float,
+        finish: Finish,
+        lid: Finish | None = None,
+        *,
+        underside: bool = False,
+    ) -> None:
         for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(area))):
             self.wall(shapely.get_coordinates(ring), foot, top, finish)
-        self.sheet(area, (0, 0, top), finish)
+        self.sheet(area, (0, 0, top), lid or finish)
+        if underside:
+            self.sheet(area, (0, 0, foot), finish, facing_up=False)
+
+    def rod(self, between: ArrayLike, radius: float, finish: Finish) -> None:
+        ends = np.array(between, float)
+        along = ends[1] - ends[0]
+        across = np.cross(along, np.eye(3)[np.abs(along).argmin()])
+        across, other = (radius * axis / np.linalg.norm(axis) for axis in (across, np.cross(along, across)))
+        turn = np.linspace(0, 2 * np.pi, 9 if radius > 0.1 else 5)[:, None]
+        low, high = ends[:, None] + np.cos(turn) * across + np.sin(turn) * other
+        self.quads(np.stack([low[:-1], low[1:], high[1:], high[:-1]], axis=1), finish)
 
     def columns(self) -> dict[str, np.ndarray]:
         """Vertex columns for scenery.vert, three rows a triangle."""

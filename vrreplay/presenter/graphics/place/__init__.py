@@ -1,0 +1,1 @@
+"""A venue as triangles and light. Nothing here but `nodes` touches Panda3D."""

@@ -1,0 +1,42 @@
+"""Everything about a venue that can be worked out before there is a display."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vrreplay.presenter.graphics.place.furniture import PROPS, build_fence, prop_base, scatter_litter
+from vrreplay.presenter.graphics.place.light_map import LightMap, map_light
+from vrreplay.presenter.graphics.place.masonry import Masonry
+from vrreplay.presenter.graphics.place.structures import build_structures, ground_level
+from vrreplay.replay.replay import Replay
+from vrreplay.venue.heights import FloorHeights
+from vrreplay.venue.model import Barrier
+
+
+@dataclass(frozen=True)
+class Scenery:
+    """In the replay's coordinates, except the light map's grid, which is in the venue's."""
+
+    origin: np.ndarray
+    lasting: Masonry
+    fences: list[tuple[Barrier, Masonry]]
+    light: LightMap
+
+
+def build_scenery(replay: Replay, *, roofs: bool = True) -> Scenery:
+    """Without decorations there are no textures, trees, litter or fittings; what stands in people's way stays."""
+    venue, origin, decorated = replay.venue, replay.origin, replay.step.decorations
+    shown = {"props": [prop for prop in venue.props if decorated or prop.type != "tree"], "roofs": venue.roofs * roofs}
+    venue = venue.model_copy(update=shown)
+    path = replay.viewpoint.path(np.linspace(0, replay.window.duration_s, 20))[:, :2] + origin
+    floor, lasting = FloorHeights(venue), Masonry(origin)
+    build_structures(lasting, venue, path[0], decorated=decorated)
+    bases = [prop_base(prop, venue, floor) for prop in venue.props]
+    for prop, base in zip(venue.props, bases, strict=True):
+        PROPS[prop.type](lasting, prop, base)
+    if decorated and venue.litter:
+        scatter_litter(lasting, venue, floor)
+    fences = [(fence, Masonry(origin)) for fence in venue.fences]
+    for fence, masonry in fences:
+        build_fence(masonry, fence, floor)
+    return Scenery(origin, lasting, fences, map_light(venue, path, ground_level(venue), bases))
