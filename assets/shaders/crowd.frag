@@ -13,7 +13,7 @@ in vec3 rest_point;
 in vec4 paint;
 in vec3 surface;  // distance from a hem, depth inside the hairline, shade
 flat in int material;
-flat in vec4 hair;  // colour, and 0 if bald
+flat in vec4 hair;  // colour; 0 if bald, 1 if straight, 2 if curly
 flat in vec4 iris;  // colour, and the kind of person
 flat in vec4 cut;   // height of collar and hem, kind of top, 1 with a backpack
 flat in vec3 accent;
@@ -43,7 +43,7 @@ vec3 face(float grain, float pixel) {
     float jaw = smoothstep(-0.047, -0.06, eye.z - 0.9 * max(eye.x - 0.008, 0.0)) * smoothstep(-0.062, -0.045, eye.y);
     float beard = outfit_and_beard.y * jaw * smoothstep(-0.135, -0.118, eye.z) * (1.0 - smoothstep(0.1, 0.5, paint.w));
     colour = mix(colour, hair.rgb * 0.8, beard * (0.7 + 0.5 * grain));
-    float crown = mix(0.45 * smoothstep(0.05, 0.02, eye.z), 1.0, hair.a);
+    float crown = mix(0.45 * smoothstep(0.05, 0.02, eye.z), 1.0, min(hair.a, 1.0));
     return mix(colour, hair.rgb * 0.8, crown * smoothstep(-0.05, 0.05, surface.y + 0.1 * (grain - 0.5)));
 }
 
@@ -96,7 +96,8 @@ vec3 painted(out float relief, out float gloss) {
     vec2 shift = vec2(outfit_and_beard.x * 97.0, 0.0);
     vec2 draped = vec2(rest_point.x + 0.8 * rest_point.y, 0.3 * rest_point.z + 0.25 * abs(rest_point.x));
     if (material != TOP) draped = vec2(0.45 * draped.x, rest_point.z + 0.4 * rest_point.y);
-    vec2 noise = texture(noise_map, shift + (strands ? paint.xy * 0.33 + 0.02 * paint.z : draped * 0.75)).rg;
+    vec2 combed = hair.a > 1.5 ? rest_point.xz * 4.0 + rest_point.yy * vec2(3.0, -2.0) : paint.xy * 0.33 + 0.02 * paint.z;
+    vec2 noise = texture(noise_map, shift + (strands ? combed : draped * 0.75)).rg;
     float grain = texture(noise_map, rest_point.xz * 5.0 + rest_point.y * 3.0).g;
     relief = cloth ? 0.02 * noise.r : strands ? 0.003 * noise.r : 0.0;
     gloss = material == EYE ? 1.0 : strands ? 0.12 * noise.g : material <= FACE ? 0.07 : 0.0;

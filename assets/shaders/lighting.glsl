@@ -9,7 +9,7 @@ uniform vec2 density_corner;
 const vec3 SUNLIGHT = vec3(0.86, 0.78, 0.64);
 const vec3 SKYLIGHT = vec3(0.56, 0.61, 0.70);
 const vec3 GROUND_BOUNCE = vec3(0.30, 0.28, 0.25);
-const vec3 LAMPLIGHT = vec3(0.40, 0.31, 0.19);
+const vec3 LAMPLIGHT = vec3(0.56, 0.45, 0.30);
 const vec3 HAZE = vec3(0.66, 0.73, 0.81);
 const float HAZE_DISTANCE = 1100.0;
 

@@ -1,11 +1,11 @@
 uniform sampler2DArray surfaces;
 uniform sampler2D noise_map;
-in vec3 world_point, world_normal, place_on_texture;
-in vec4 tint_and_glow;
+in vec3 world_point, world_normal;
+in vec4 place_on_texture, tint_and_glow;
 out vec4 fragment;
 
 void main() {
-    vec4 surface = texture(surfaces, place_on_texture, -0.5);
+    vec4 surface = texture(surfaces, place_on_texture.xyz, -0.5);
 #if CUT_OUT
     if (surface.a < 0.45) discard;
 #endif
@@ -14,7 +14,7 @@ void main() {
 #if FINE_SURFACES
     colour *= 0.8 + 0.4 * texture(noise_map, place_on_texture.xy * 0.031).r;  // hides the tiling
 #endif
-    float buried = crowding_at(world_point.xy) * max(normal.z, 0.0) * step(world_point.z, viewer.z + 3.0);
+    float buried = crowding_at(world_point.xy) * place_on_texture.w;
     vec3 reaching = light_reaching(world_point + 0.3 * normal) * vec3(1.0 - buried, vec2(1.0 - 0.75 * buried));
     colour *= illumination(normal, reaching, 0.0) + tint_and_glow.a;
     fragment = vec4(through_haze(colour, world_point, reaching), surface.a);

@@ -32,9 +32,9 @@ def _events(connection: sa.Connection, entry: SessionEntry) -> Iterator[Row]:
         yield event | {"utc": run["utc"] + timedelta(microseconds=(event["time_ns"] - run["time_ns"]) // 1000)}
 
 
-def _answers(connection: sa.Connection, entry: SessionEntry) -> Iterator[Row]:
-    for answer in read_log(connection, schema.answers, entry.session):
-        yield answer | {"response_s": answer["response_ns"] / SECOND_NS}
+def _in_seconds(row: Row) -> Row:
+    """Each column of nanoseconds again as seconds, to the microsecond."""
+    return {f"{name[:-3]}_s": f"{value / SECOND_NS:.6f}" for name, value in row.items() if name.endswith("_ns")}
 
 
 def _as_stored(table: sa.Table) -> Callable[[sa.Connection, SessionEntry], Iterator[Row]]:
@@ -44,9 +44,13 @@ def _as_stored(table: sa.Table) -> Callable[[sa.Connection, SessionEntry], Itera
 TABLES = {
     "sessions": (_sessions, ("status", "protocol", "station", "display", "started_utc")),
     "events": (_events, ("step", "attempt", "event", "code", "time_s", "utc", "detail")),
-    "answers": (_answers, (*_WHEN, "item", "value", "response_s")),
+    "answers": (_as_stored(schema.answers), (*_WHEN, "item", "value", "response_s")),
     "poses": (_as_stored(schema.poses), (*_WHEN, "replay_time_s", "x", "y", "z", "qx", "qy", "qz", "qw")),
     "density": (_as_stored(schema.neighbours), (*_WHEN, "replay_time_s", "people")),
+    "frames": (
+        _as_stored(schema.playbacks),
+        (*_WHEN, "frames", "late_frames", "dropped_frames", "longest_gap_s", "jumps"),
+    ),
 }
 
 
@@ -60,7 +64,7 @@ def export_csv(connection: sa.Connection, data: Path | None, out: Path, *, overw
         def rows(number: int, read: Callable[..., Iterator[Row]], header: Sequence[str]) -> Iterator[list[object]]:
             for done, entry in enumerate(entries, start=1):
                 for row in read(connection, entry):
-                    cells = vars(entry) | row | {"time_s": f"{row.get('time_ns', 0) / SECOND_NS:.6f}"}
+                    cells = vars(entry) | row | _in_seconds(row)
                     yield [cells[column] for column in header]
                 report(number * len(entries) + done)
 

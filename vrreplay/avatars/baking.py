@@ -29,7 +29,7 @@ def _meshes(wardrobe: Wardrobe, skin: Skin) -> list[Piece]:
     meshes = []
     for detail in LEVELS:
         if detail.head:
-            pieces = skin.pieces(body, normals, detail) + hair_pieces(body, skull, person, detail)
+            pieces = skin.pieces(body, normals, wardrobe.collar, detail) + hair_pieces(body, skull, person, detail)
             pieces += accessory_pieces(wardrobe, skull, detail)
         else:
             pieces = [far_head(body, skull, person, detail)]
@@ -52,7 +52,10 @@ def _looks(wardrobe: Wardrobe) -> np.ndarray:
     person = wardrobe.person
     skin, hair, iris = ((colour / 255) ** 2.2 for colour in (person.skin, person.hair_colour, person.iris))
     cut = (wardrobe.collar, wardrobe.hem, person.top, person.backpack)
-    return np.array([(*skin, person.beard), (*hair, person.hair != "bald"), (*iris, person.kind), cut], np.float32)
+    return np.array(
+        [(*skin, person.beard), (*hair, {"bald": 0, "curly": 2}.get(person.hair, 1)), (*iris, person.kind), cut],
+        np.float32,
+    )
 
 
 def bake(wheel: Path) -> dict[str, np.ndarray]:

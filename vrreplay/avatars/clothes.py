@@ -75,7 +75,7 @@ class Wardrobe:
             np.linspace(shoulder + 0.015, self.hem, count - upper),
         ]
         rings = self.top.rings(heights, segments)
-        slope = np.linspace(0, 1, upper, endpoint=False)[:, None, None] ** 0.85
+        slope = np.linspace(0, 1, upper, endpoint=False)[:, None, None] ** 0.62
         rings[:upper, :, :2] = ((1 - slope) * self.neckline(segments) + slope * rings[upper])[..., :2]
         for _ in range(3):  # the drop depends on the height it leads to
             rings[..., 2] = heights[:, None] - neckline_drop(rings, body.neck, body.size)
@@ -111,7 +111,7 @@ class Wardrobe:
         outward = first[:, 0] - hinge
         rise = (self.collar - 0.045 * self.body.size - first[0, 2]) / outward.max()
         angles = np.linspace(1.75, 0, count, endpoint=False)[:, None]
-        x, z = (hinge + outward * np.cos(angles), first[:, 2] + outward * np.sin(angles) * np.clip(rise, 0.4, 0.7))
+        x, z = (hinge + outward * np.cos(angles), first[:, 2] + outward * np.sin(angles) * np.clip(rise, 0.4, 0.6))
         return np.dstack([x, np.broadcast_to(first[:, 1], x.shape), z])
 
     def _leg(self, detail: Detail) -> Piece:

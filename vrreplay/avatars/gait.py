@@ -75,7 +75,7 @@ def place_foot(
     swing = min(max((cycle - leaves) / (lands - leaves), 0.0), 1.0)
     travelled = mix(swing, ramp(0.0, 1.0, swing), 0.85)
     start, end = (_planted(skeleton, side, last, pushed, incline), _planted(skeleton, side, coming, struck, incline))
-    clearance = moving * hip_height * (0.02 + 0.03 * vigour + 0.24 * run)
+    clearance = hip_height * (0.016 * ramp(0.002, 0.02, speed) + 0.035 * vigour + 0.24 * run)
     lift = clearance * math.sin(math.pi * swing**0.8)
     ankle = add(add(start, subtract(end, start), travelled), (0.0, 0.0, lift))
 

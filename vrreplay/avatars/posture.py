@@ -42,6 +42,8 @@ class Bearing(NamedTuple):
     """From 0 to 1, fixed for a person. It keeps people out of step with each other."""
     crowding: float
     """From 0 in the open to 1 in a crush."""
+    liveliness: float
+    """From 1 down to 0, at which there is no fidgeting and the pose is that of `walk_cycles`."""
     lean_right: float
     lean_ahead: float
     """Metres by which the head is held aside."""
@@ -136,7 +138,9 @@ def pose(matrices: np.ndarray, skeleton: np.ndarray, left: Foot, right: Foot, be
     # How far the left foot leads drives the twist of the trunk and the swing of the arms.
     lead = moving * (left.ankle[1] - right.ankle[1]) / hip_height
     cycle = 2 * math.pi * fraction(bearing.phase)
-    weight = mix(0.028 * _drift(time_s, temperament, 7.0), -0.02 * (1 - 0.6 * run) * math.cos(cycle), moving)
+    weight = mix(
+        0.028 * bearing.liveliness * _drift(time_s, temperament, 7.0), -0.02 * (1 - 0.6 * run) * math.cos(cycle), moving
+    )
     breath = math.sin(2 * math.pi * fraction(time_s / (BREATH_S * (0.8 + 0.4 * temperament)) + 5 * temperament))
 
     hips = nudge(-0.05 * run, -1.1 * weight, -0.11 * lead)
@@ -147,14 +151,14 @@ def pose(matrices: np.ndarray, skeleton: np.ndarray, left: Foot, right: Foot, be
     pelvis = (pelvis[0], pelvis[1], max(height, (1 - DEEPEST_CROUCH) * hip_height))
     set_bone(matrices, sk.PELVIS, hips, row(skeleton, sk.PELVIS), pelvis)
 
-    glance = _drift(time_s, temperament, 3.6) ** 3 * mix(0.85, 0.35, moving) * (1 - run)
+    glance = _drift(time_s, temperament, 3.6) ** 3 * bearing.liveliness * mix(0.85, 0.35, moving) * (1 - run)
     stoop = 0.02 * min(bearing.speed, 2.0) + 0.1 * run + 0.04 * fraction(temperament * 3.1) - 0.008 * breath
     trunk = nudge(
         -stoop - 1.3 * bearing.lean_ahead, 0.5 * weight + 1.3 * bearing.lean_right, 0.1 * lead + 0.15 * glance
     )
     chest = add(_follow(skeleton, sk.PELVIS, pelvis, hips, sk.CHEST), (0.0, 0.0, 0.002 * breath))
     set_bone(matrices, sk.CHEST, trunk, row(skeleton, sk.CHEST), chest)
-    gaze = nudge(0.07 * _drift(time_s, temperament, 5.1) - 0.03, 0.0, glance)
+    gaze = nudge(0.07 * bearing.liveliness * _drift(time_s, temperament, 5.1) - 0.03, 0.0, glance)
     set_bone(matrices, sk.HEAD, gaze, row(skeleton, sk.HEAD), _follow(skeleton, sk.CHEST, chest, trunk, sk.HEAD))
 
     swing = lead * mix(0.25, 0.42, temperament) * (1 + 0.7 * run)
@@ -179,6 +183,6 @@ def walk_cycles(skeletons: np.ndarray, speeds: np.ndarray, frames: int) -> np.nd
         skeleton, speed, phase = skeletons[person], speeds[index], frame / frames
         left = _straight_foot(skeleton, 0, phase, speed)
         right = _straight_foot(skeleton, sk.RIGHT, fraction(phase + 0.5), speed)
-        bearing = Bearing(phase, speed, 0.0, fraction(person * 0.618034), 0.0, 0.0, 0.0)
+        bearing = Bearing(phase, speed, 0.0, fraction(person * 0.618034), 0.0, 0.0, 0.0, 0.0)
         pose(table[person, index, frame], skeleton, left, right, bearing)
     return table

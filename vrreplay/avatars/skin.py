@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
 from vrreplay.avatars import skeleton as sk
-from vrreplay.avatars.body import Body, build_body
+from vrreplay.avatars.body import Body, build_body, neckline_drop
 from vrreplay.avatars.detail import LEVELS, Detail
 from vrreplay.avatars.hair import inside_hairline, skull_centre
 from vrreplay.avatars.makehuman import MakeHuman
@@ -41,7 +41,7 @@ def _openness(points: np.ndarray, triangles: np.ndarray) -> np.ndarray:
     for _ in range(24):
         smooth = average @ smooth
     depth = ((smooth - points) * vertex_normals(points, triangles)).sum(axis=1)
-    return average @ (1 - 0.6 * smoothstep(-0.0005, 0.005, depth))
+    return average @ (1 - 0.5 * smoothstep(0, 0.006, depth))
 
 
 def _relaxed_hand(human: MakeHuman, body: Body) -> np.ndarray:
@@ -72,13 +72,14 @@ class Skin:
         self._eyes = np.vstack([human.triangles(f"helper-{side}-eye") for side in "lr"])
         self.scalp = np.setdiff1d(self._head, np.flatnonzero((human.mask("ears") > 0.1) | in_mouth))
         self._turns_with_head = smoothstep(0, 1, human.weight("head") * 0.6 + human.weight("neck_01") * 0.4)
+        self._neck = np.intersect1d(self._head, np.flatnonzero(human.weight("head") < 0.5))
         self._hand_points = _relaxed_hand(human, body)
         on_hand = (human.weight("lowerarm_r") > 0.5) & (self._hand_points[:, 2] < 0.025)
         hand = triangles[on_hand[triangles].all(axis=1)]
         self._hand_normals = vertex_normals(self._hand_points, triangles)
         self._shade = _openness(points, triangles) * np.where(in_mouth, 0.3, 1)
         under_chin = smoothstep(-0.09, -0.13, points[:, 2] - body.eye[2]) * (1 - self._turns_with_head**4)
-        self._shade *= np.where(on_neck, 1 - 0.25 * under_chin, 1)
+        self._shade *= np.where(on_neck, 1 - 0.1 * under_chin, 1)
         scalp = np.where(human.mask("ears") > 0.3, -0.3, inside_hairline(points - skull_centre(body)))
         from_eye = (np.abs(points[:, 0]) - body.eye[0], *(points - body.eye).T[1:])
         self._paint = np.column_stack([*from_eye, human.mask("lips"), human.morphed(_BLINK) - human.base, scalp])
@@ -95,7 +96,7 @@ class Skin:
     def normals(self, body: Body) -> np.ndarray:
         return vertex_normals(body.points, np.vstack([self._head, self._eyes]))
 
-    def pieces(self, body: Body, normals: np.ndarray, detail: Detail) -> list[Piece]:
+    def pieces(self, body: Body, normals: np.ndarray, collar: float, detail: Detail) -> list[Piece]:
         head, eyes, hand = self._triangles[detail]
         on_head = blended(rigid(sk.CHEST), sk.HEAD, self._turns_with_head)
         length = (body.joint(sk.FOREARM) - body.wrist)[2] / (self._model.joint(sk.FOREARM) - self._model.wrist)[2]
@@ -103,11 +104,18 @@ class Skin:
         hand_points = body.wrist + self._hand_points * (girth, girth, (length + girth) / 2)
         right = self._piece(hand, hand_points, self._hand_normals, Material.SKIN, rigid(sk.FOREARM + sk.RIGHT))
         return [
-            self._piece(head, body.points, normals, Material.FACE, on_head),
+            self._piece(head, self._tucked_in(body, collar), normals, Material.FACE, on_head),
             self._piece(eyes, body.points, normals, Material.EYE, rigid(sk.HEAD)),
             right,
             right.mirrored(),
         ]
+
+    def _tucked_in(self, body: Body, collar: float) -> np.ndarray:
+        """The points, with the neck drawn in below the collar so that no skin shows through the cloth."""
+        points, neck = body.points.copy(), body.points[self._neck]
+        hidden = smoothstep(-0.004, 0.016, collar - neckline_drop(neck, body.neck, body.size) - neck[:, 2])
+        points[self._neck, :2] += 0.45 * hidden[:, None] * (body.neck[:2] - neck[:, :2])
+        return points
 
     def _piece(
         self, triangles: np.ndarray, points: np.ndarray, normals: np.ndarray, material: Material, weights: np.ndarray

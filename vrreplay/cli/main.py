@@ -8,11 +8,12 @@ from typing import Annotated
 import typer
 
 from vrreplay import __version__
-from vrreplay.cli import avatars, convert, demo, export, info, replay, run, sessions, simulate, sync
+from vrreplay.cli import avatars, convert, demo, doctor, export, info, replay, run, sessions, simulate, sync
 from vrreplay.errors import VrreplayError
 
 COMMANDS = (
     demo.demo,
+    doctor.doctor,
     run.run,
     sessions.sessions,
     export.export,

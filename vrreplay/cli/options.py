@@ -28,6 +28,11 @@ class Quality(StrEnum):
     LOW = auto()
 
 
+class View(StrEnum):
+    FIRST_PERSON = "first-person"
+    ABOVE = auto()
+
+
 class Unit(StrEnum):
     M = auto()
     CM = auto()

@@ -21,9 +21,12 @@ def replay(
         Path | None, typer.Option(metavar="OUT.png", help="Save the view at --start, or else halfway, and exit.")
     ] = None,
     video: Annotated[Path | None, typer.Option(metavar="OUT.mp4", help="Save the replay as a film and exit.")] = None,
+    view: Annotated[options.View, typer.Option(help="Of the snapshot or the film.")] = options.View.FIRST_PERSON,
     size: Annotated[str, typer.Option(help="Of the snapshot or the film.")] = "1280x720",
     video_rate: Annotated[int, typer.Option(min=1, max=240, help="Pictures a second in the film.")] = 25,
     seed: Annotated[int, typer.Option(min=0, max=2**32 - 1, help="Chooses who plays whom.")] = 0,
+    crowd: Annotated[float, typer.Option(min=0, max=1, help="The share of the crowd that is shown.")] = 1,
+    decorations: Annotated[bool, typer.Option(help="Textures, trees, litter and police.")] = True,
     fps: options.FpsOption = None,
     unit: options.UnitOption = None,
     quality: options.QualityOption = options.Quality.AUTO,
@@ -43,6 +46,8 @@ def replay(
             raise InputError(path, "This kind of file cannot be written.", f"End the name in {' or '.join(suffixes)}.")
         if path and not overwrite:
             refuse_overwrite(path)
+    if view == options.View.ABOVE and not (snapshot or video):
+        raise InputError("--view", "The view from above is for files only.", "Add --snapshot or --video.")
     step = ReplayStep.model_construct(
         name="replay",
         trace=trace,
@@ -53,6 +58,8 @@ def replay(
         start=start,
         duration=duration,
         seed=seed,
+        crowd=crowd,
+        decorations=decorations,
     )
     opened, window = open_trace(step)
     log.info("Following agent %s from %.2f s for %.2f s.", window.follow, window.start_s, window.duration_s)
@@ -60,7 +67,7 @@ def replay(
     if not (snapshot or video):
         watch(built, display, quality)
         return
-    photographer = Photographer(built, pixels, quality)
+    photographer = Photographer(built, pixels, quality, above=view == options.View.ABOVE)
     if snapshot:
         photographer.save_picture(snapshot, window.duration_s / 2 if start is None else 0)
     if video:

@@ -69,7 +69,9 @@ class Presenter:
         elif performance:
             performance.advance(frame)
         self._send()  # before drawing, so that an onset is announced ahead of its time
-        self._display.end_frame()
+        on_time = self._display.end_frame()
+        if performance:
+            performance.on_time = on_time
         if performance and performance.outcome:
             self._performance = None
             self._manager.send(Finished(performance.outcome))

@@ -4,10 +4,12 @@ import gc
 import json
 import threading
 from concurrent.futures import Future
+from dataclasses import asdict
 from typing import Any
 
 from vrreplay.clock import SECOND_NS
 from vrreplay.presenter.autopilot import Autopilot
+from vrreplay.presenter.frame_count import FrameCount
 from vrreplay.presenter.frames import Frame
 from vrreplay.presenter.scenes.pages import InstructionScene, QuestionnaireScene
 from vrreplay.presenter.scenes.replay import ReplayScene
@@ -32,6 +34,10 @@ class Performance:
         self.elapsed_s: float | None = None
         self.outcome: str | None = None
         self._began_ns: int | None = None
+        self._count = FrameCount()
+        self._last_frame: Frame | None = None
+        self.on_time = True
+        """Whether the last frame was."""
         self._warm_ups_left = WARM_UP_FRAMES
         self._loading: Future[Any] = Future()
         threading.Thread(target=self._load, daemon=True).start()
@@ -59,10 +65,16 @@ class Performance:
             self._begin(frame)
         assert self._began_ns is not None
         self.elapsed_s = (frame.time_ns - self._began_ns) / SECOND_NS
+        self._count_up_to(frame)
         if self._autopilot:
             frame = self._autopilot.steer(frame, self.scene)
         if not self.scene.play(frame, self.elapsed_s):
             self.end(frame, "completed")
+
+    def _count_up_to(self, frame: Frame) -> None:
+        if self._last_frame and self._last_frame.time_ns < frame.time_ns:
+            self._count.count(self._last_frame, frame, on_time=self.on_time)
+        self._last_frame = frame
 
     def _log(self, frame: Frame, event: str, **detail: object) -> None:
         self._stage.record("events", time_ns=frame.time_ns, event=event, detail=json.dumps(detail) if detail else None)
@@ -79,6 +91,9 @@ class Performance:
         if self._began_ns is not None:
             if self.kind.medium:
                 self._log(frame, f"{self.kind.medium}_end")
+                self._count_up_to(frame)
+                jumps = self.scene.jumps if self.scene else None
+                self._stage.record("playbacks", time_ns=frame.time_ns, jumps=jumps, **asdict(self._count))
             self._log(frame, "step_end", outcome=outcome)
         if self.scene:
             self.scene.close()

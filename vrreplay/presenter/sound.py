@@ -1,6 +1,7 @@
 """A looping sound that follows the scene's clock. Without a sound device it is simply silent."""
 
 from functools import cache
+from pathlib import Path
 
 import panda3d.core as p3d
 
@@ -14,14 +15,14 @@ def _speakers() -> p3d.AudioManager:
 
 
 class Sound:
-    def __init__(self, file: p3d.Filename, volume: float) -> None:
-        self._sound = _speakers().get_sound(file, False, p3d.AudioManager.SM_stream)
+    def __init__(self, path: Path) -> None:
+        self._sound = _speakers().get_sound(p3d.Filename.from_os_specific(str(path)), False, p3d.AudioManager.SM_stream)
         self._sound.set_loop(True)
-        self._sound.set_volume(volume)
 
-    def keep_to(self, time_s: float) -> None:
+    def keep_to(self, time_s: float, volume: float) -> None:
         """Call each frame. The sound starts, or jumps, whenever it is not where the picture is."""
         if length_s := self._sound.length():
+            self._sound.set_volume(volume)
             behind_s = (time_s - self._sound.get_time() + length_s / 2) % length_s - length_s / 2
             if self._sound.status() != p3d.AudioSound.PLAYING or abs(behind_s) > _TOLERANCE_S:
                 self._sound.set_time(time_s % length_s)

@@ -3,9 +3,11 @@
 import logging
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import panda3d.core as p3d
 from PIL import Image
 
 from vrreplay.clock import SECOND_NS
@@ -22,11 +24,14 @@ from vrreplay.replay.replay import Replay
 log = logging.getLogger(__name__)
 
 SEEK_S = {"arrow_left": -5.0, "arrow_right": 5.0, ",": -0.2, ".": 0.2, "home": -math.inf}
+HIGHEST_CAMERA = 26.0
+_TILT = 20.0
+_REACH_FROM_ABOVE = (2.0, 6.0, 30.0, 80.0, 2000.0)
 HELP = "Drag to look round. Space pauses, the arrow keys seek, Home restarts, Esc closes."
 
 
-def _scene(canvas: Canvas, replay: Replay) -> ReplayScene:
-    return ReplayScene(Stage(canvas, lambda table, **row: None), replay.step, prepared(replay))
+def _scene(canvas: Canvas, replay: Replay, *, roofs: bool = True) -> ReplayScene:
+    return ReplayScene(Stage(canvas, lambda table, **row: None), replay.step, prepared(replay, roofs=roofs))
 
 
 def watch(replay: Replay, display_name: str, quality: str) -> None:
@@ -60,14 +65,34 @@ def watch(replay: Replay, display_name: str, quality: str) -> None:
 
 
 class Photographer:
-    """Renders any moment of a replay, however long that takes."""
+    """Renders any moment of a replay, however long that takes: through the walker's eyes, or from above."""
 
-    def __init__(self, replay: Replay, size: tuple[int, int], quality: str) -> None:
-        self.display = Offscreen(Canvas(windowed=False, quality="high" if quality == "auto" else quality), size)
-        self.scene = _scene(self.display.canvas, replay)
+    def __init__(self, replay: Replay, size: tuple[int, int], quality: str, *, above: bool = False) -> None:
+        canvas = Canvas(windowed=False, quality="high" if quality == "auto" else quality)
+        if above:
+            replay = replace(replay, shown=np.flatnonzero(replay.cast.lot < replay.step.crowd))
+            canvas.quality = replace(canvas.quality, level_reach=_REACH_FROM_ABOVE)
+        self.display, self._above = Offscreen(canvas, size), above
+        self.scene = _scene(canvas, replay, roofs=not above)
+
+    def _overhead(self, time_s: float) -> p3d.TransformState:
+        """North is up. A small venue is shown whole; in a large one the camera keeps over the walker."""
+        replay, height = self.scene.replay, HIGHEST_CAMERA
+        x, y, z, _ = replay.viewpoint.path(time_s)
+        if replay.venue.floors:
+            west, south, east, north = replay.venue.walkable.bounds
+            if (fitting := max(0.6 * (east - west), north - south)) < height:
+                height, (x, y) = fitting, np.array([west + east, south + north]) / 2 - replay.origin
+        return p3d.TransformState.make_pos_hpr(
+            (x, y - height * math.tan(math.radians(_TILT)), z + height), (0, _TILT - 90, 0)
+        )
 
     def picture(self, time_s: float) -> Image.Image:
-        self.scene.draw(self.display.frame_at(0, free_look=True), time_s)
+        frame = self.display.frame_at(0, free_look=True)
+        if self._above:
+            self.scene.draw_from(frame, time_s, self._overhead(time_s))
+        else:
+            self.scene.draw(frame, time_s)
         self.display.canvas.render()
         return self.display.picture()
 

@@ -79,5 +79,11 @@ poses = _step_log(
     "poses", *(_required(name, sa.Double) for name in ("replay_time_s", "x", "y", "z", "qx", "qy", "qz", "qw"))
 )
 neighbours = _step_log("neighbours", _required("replay_time_s", sa.Double), _required("people", sa.Integer))
+playbacks = _step_log(
+    "playbacks",
+    *(_required(name, sa.Integer) for name in ("frames", "late_frames", "dropped_frames")),
+    _required("longest_gap_ns", sa.BigInteger),
+    sa.Column("jumps", sa.Integer),
+)
 
-LOGS = (runs, events, answers, neighbours, poses)
+LOGS = (runs, events, answers, playbacks, neighbours, poses)

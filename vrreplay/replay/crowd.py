@@ -178,9 +178,14 @@ def _pose_nearest(
     buffers: Buffers,
     people: np.ndarray,
 ) -> None:
+    furthest = HIDING_DISTANCE  # beyond it, people come in no order
+    if len(people) > len(buffers.poses):
+        furthest = min(furthest, sighting.distances[sighting.seen[len(buffers.poses)]])
     for index in range(min(len(people), len(buffers.poses))):
-        if sighting.distances[sighting.seen[index]] >= HIDING_DISTANCE:  # from here on they come in no order
+        distance = sighting.distances[sighting.seen[index]]
+        if distance >= HIDING_DISTANCE:
             break
+        liveliness = ramp(furthest, 0.7 * furthest, distance)  # so that nobody jerks on passing to the table
         agent = sighting.agents[sighting.seen[index]]
         row, skeleton = rows[agent], skeletons[cast.person[agent]]
         scale, temperament = cast.scale[agent], cast.temperament[agent]
@@ -188,8 +193,8 @@ def _pose_nearest(
         phase, speed, _ = gait_at(tracks, agent, row, time_s)
         left, right = feet_at(tracks, agent, row, time_s, here, skeleton, scale, temperament)
         lean_right, lean_ahead, solid = _make_room(here, skeleton[sk.MEASURES, sk.EYE_HEIGHT] * scale, viewer)
-        crowding = ramp(1.5, 4.5, density_at(buffers.density, corner, here[0], here[1]))
-        bearing = Bearing(phase + temperament, speed, time_s, temperament, crowding, lean_right, lean_ahead)
+        crowding = liveliness * ramp(1.5, 4.5, density_at(buffers.density, corner, here[0], here[1]))
+        bearing = Bearing(phase + temperament, speed, time_s, temperament, crowding, liveliness, lean_right, lean_ahead)
         pose(buffers.poses[index], skeleton, left, right, bearing)
         since_blink = (time_s + 100 * temperament + 0.7 * math.sin(time_s / 3 + 50 * temperament)) % (
             2.8 + 2.5 * temperament

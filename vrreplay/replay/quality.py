@@ -18,8 +18,8 @@ class Quality:
 QUALITIES = {
     quality.name: quality
     for quality in (
-        Quality("high", (2.0, 4.5, 11.0, 28.0, 2000.0), posed=220, multisamples=4, fine_surfaces=True),
-        Quality("medium", (1.4, 3.2, 8.0, 20.0, 300.0), posed=200, multisamples=4, fine_surfaces=True),
+        Quality("high", (1.55, 3.7, 10.0, 26.0, 2000.0), posed=220, multisamples=4, fine_surfaces=True),
+        Quality("medium", (1.2, 2.8, 7.0, 18.0, 300.0), posed=200, multisamples=4, fine_surfaces=True),
         Quality("low", (0.0, 2.0, 4.5, 10.0, 60.0), posed=120, multisamples=0, fine_surfaces=False),
     )
 }

@@ -7,8 +7,8 @@ import numpy as np
 
 from vrreplay.kernels import allocating_kernel
 
-BODY_CENTRE, BODY_RADIUS = 0.95, 1.25
-"""A sphere that holds any person in any pose, seen from either eye."""
+BODY_CENTRE, BODY_RADIUS = 1.0, 0.6
+"""The half height and the radius of a cylinder that holds any person in any pose, seen from either eye."""
 _SORTING_BINS = 512
 
 
@@ -25,13 +25,15 @@ def in_view(xyz: np.ndarray, view: View, reach: float, distances: np.ndarray) ->
     """The rows of `xyz` in view. Their `distances` from the head are filled in."""
     planes, head = view.planes.astype(np.float32), view.head.astype(np.float32)
     head[2] -= BODY_CENTRE
+    margins = BODY_RADIUS * np.hypot(planes[:, 0], planes[:, 1]) + BODY_CENTRE * np.abs(planes[:, 2]) + 1e-6
+    margins = margins.astype(np.float32)
     found, count = np.empty(len(xyz), np.uint32), 0
     for row in range(len(xyz)):
         x, y, z = xyz[row, 0] - head[0], xyz[row, 1] - head[1], xyz[row, 2] - head[2]
         distances[row] = math.sqrt(x * x + y * y + z * z)
         inside = distances[row] < reach
         for plane in range(4):
-            inside &= x * planes[plane, 0] + y * planes[plane, 1] + z * planes[plane, 2] > -BODY_RADIUS
+            inside &= x * planes[plane, 0] + y * planes[plane, 1] + z * planes[plane, 2] > -margins[plane]
         found[count] = row  # written either way: a branch here would be mispredicted half of the time
         count += inside
     return found[:count]

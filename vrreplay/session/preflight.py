@@ -8,6 +8,7 @@ from vrreplay.session.stimuli import with_trace
 from vrreplay.study.protocol import Protocol
 from vrreplay.study.steps import ReplayStep, Step, VideoStep
 from vrreplay.tomlfiles import TomlFile
+from vrreplay.venue.gltf import read_model
 
 _STEP_KEYS = ("follow", "start", "duration")
 
@@ -15,7 +16,10 @@ _STEP_KEYS = ("follow", "start", "duration")
 def _checked(step: Step) -> Step:
     if isinstance(step, ReplayStep):
         step = with_trace(step)
-        return settled(step, open_trace(step)[1])
+        trace, window = open_trace(step)
+        if trace.venue and trace.venue.model:
+            read_model(trace.venue.model)
+        return settled(step, window)
     if isinstance(step, VideoStep):
         film = film_for(step)
         if step.file and step.duration and step.duration > film.duration_s + 0.05:

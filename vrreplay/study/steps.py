@@ -102,6 +102,7 @@ class ReplayStep(BaseStep):
     recentre: bool = True
     fade: Annotated[float, Field(ge=0, le=10)] = 0.5
     vignette: Annotated[float, Field(ge=0, le=1)] = 0
+    sound: Annotated[float, Field(ge=0, le=1)] = 0
 
     @model_validator(mode="after")
     def _has_one_trace(self) -> Self:

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from shapely import affinity
 from shapely.geometry.base import BaseGeometry
 
-from vrreplay.tomlfiles import Settings, fault
+from vrreplay.tomlfiles import ExistingFile, Settings, fault
 from vrreplay.venue.shapes import Line, Outline, Point
 
 SurfaceName = Literal["asphalt", "concrete", "brick", "grass", "paving"]
@@ -126,6 +126,8 @@ class Venue(Settings):
     cordons: list[Barrier] = Field(default_factory=list)
     props: list[Prop] = Field(default_factory=list)
     litter: bool = False
+    model: ExistingFile | None = None
+    """A glTF file that is drawn instead of the floors, walls, roofs and props."""
 
     @cached_property
     def walkable(self) -> BaseGeometry:

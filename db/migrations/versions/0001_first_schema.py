@@ -47,3 +47,5 @@ def upgrade() -> None:
     create_log("answers", step | {"item": NAME, "response_ns": sa.BigInteger}, {"value": sa.Text, "number": sa.Double})
     create_log("poses", step | dict.fromkeys(("replay_time_s", "x", "y", "z", "qx", "qy", "qz", "qw"), sa.Double))
     create_log("neighbours", step | {"replay_time_s": sa.Double, "people": sa.Integer})
+    counts = dict.fromkeys(("frames", "late_frames", "dropped_frames"), sa.Integer)
+    create_log("playbacks", step | counts | {"longest_gap_ns": sa.BigInteger}, {"jumps": sa.Integer})

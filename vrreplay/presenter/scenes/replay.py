@@ -14,7 +14,9 @@ from vrreplay.presenter.graphics.daylight import Daylight
 from vrreplay.presenter.graphics.place.nodes import SceneryNodes
 from vrreplay.presenter.graphics.place.scenery import Scenery, build_scenery
 from vrreplay.presenter.graphics.place.textures import noise_picture, surface_pictures
+from vrreplay.presenter.murmur import loudness, murmur_file
 from vrreplay.presenter.scenes.scene import Scene, Stage, heading_of, is_over
+from vrreplay.presenter.sound import Sound
 from vrreplay.replay.crowd import Crowd, warm_up
 from vrreplay.replay.opening import open_trace
 from vrreplay.replay.replay import Replay, build_replay
@@ -29,11 +31,13 @@ class LoadedReplay:
     neighbours: np.ndarray
 
 
-def prepared(replay: Replay) -> LoadedReplay:
+def prepared(replay: Replay, *, roofs: bool = True) -> LoadedReplay:
     for fill_cache in (pose_table, surface_pictures, noise_picture):
         fill_cache()
     warm_up(replay, load_pool())
-    return LoadedReplay(replay, build_scenery(replay), replay.neighbours())
+    if replay.step.sound:
+        murmur_file()
+    return LoadedReplay(replay, build_scenery(replay, roofs=roofs), replay.neighbours())
 
 
 def _view_from(head: p3d.TransformState, eyes: list[p3d.LPoint3], field: FieldOfView) -> View:
@@ -58,7 +62,7 @@ class ReplayScene(Scene):
         context, quality = stage.canvas.context, stage.canvas.quality
         self._daylight = Daylight(self.root, context, loaded.scenery, clouds=step.decorations)
         self._scenery = SceneryNodes(self._daylight.root, context, loaded.scenery, quality)
-        self._crowd = Crowd(self.replay, load_pool(), quality)
+        self.crowd = Crowd(self.replay, load_pool(), quality)
         self._nodes = CrowdNodes(
             self._daylight.root, context, agents=len(self.replay.shown), posed=quality.posed, fine=quality.fine_surfaces
         )
@@ -66,6 +70,8 @@ class ReplayScene(Scene):
         """How many people the last frame drew at each level of detail."""
         self._home, self._home_heading = p3d.LPoint3(), 0.0
         self._seconds_counted = 0
+        self._sound = Sound(murmur_file()) if step.sound else None
+        self.jumps = self.replay.jumps
         stage.lobby.hide()
 
     def settle(self, frame: Frame) -> None:
@@ -87,7 +93,7 @@ class ReplayScene(Scene):
         view = _view_from(head, [rig.get_mat().xform_point(eye) for eye in frame.eyes], frame.field)
         self._scenery.show_at(self.replay.window.start_s + replay_time_s)
         buffers = self._nodes.buffers(self._daylight.density_round(view.head))
-        instances = self._crowd.fill(float(replay_time_s), view, buffers)
+        instances = self.crowd.fill(float(replay_time_s), view, buffers)
         self._nodes.show(instances)
         self.counts = instances.counts
         return head
@@ -99,7 +105,11 @@ class ReplayScene(Scene):
             return False
         head = self.draw(frame, elapsed_s)
         to_an_end_s = min(elapsed_s, duration_s - elapsed_s)
-        self.stage.veil.set(1 - to_an_end_s / step.fade if to_an_end_s < step.fade else 0, step.vignette)
+        shown = to_an_end_s / step.fade if to_an_end_s < step.fade else 1
+        self.stage.veil.set(1 - shown, step.vignette)
+        if self._sound:
+            nearby = np.interp(elapsed_s, np.arange(len(self._neighbours)), self._neighbours)
+            self._sound.keep_to(elapsed_s, step.sound * shown * loudness(float(nearby)))
         if frame.visible:
             (x, y, z), (qw, qx, qy, qz), (east, north) = (
                 head.get_pos(),
@@ -115,3 +125,8 @@ class ReplayScene(Scene):
             time_ns = frame.time_ns - round((elapsed_s - second) * SECOND_NS)
             self.stage.record("neighbours", time_ns=time_ns, replay_time_s=second, people=int(self._neighbours[second]))
             self._seconds_counted += 1
+
+    def close(self) -> None:
+        if self._sound:
+            self._sound.stop()
+        super().close()

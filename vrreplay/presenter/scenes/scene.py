@@ -55,6 +55,8 @@ class Scene:
     medium: ClassVar[str | None] = None
     """If set, the scene's first and last moments are logged as `<medium>_start` and `<medium>_end`."""
     typical_moment_s: float = 0.0
+    jumps: int | None = None
+    """In a replay, the number of tracking errors that the animation did not follow."""
 
     @staticmethod
     def load(step: Any) -> Any:

@@ -1,8 +1,6 @@
 """A film on a screen. The clock chooses each picture, so a long film cannot fall behind."""
 
-import panda3d.core as p3d
-
-from vrreplay.presenter.films import Film, FilmReader, film_for
+from vrreplay.presenter.films import FilmReader, film_for
 from vrreplay.presenter.frames import Frame
 from vrreplay.presenter.graphics.screen import Screen
 from vrreplay.presenter.scenes.scene import Scene, Stage, is_over
@@ -28,11 +26,7 @@ class VideoScene(Scene):
         height = min(HEIGHT, WIDEST * film.size[1] / film.size[0])
         self._screen = Screen(self.root, stage.canvas.context, film.size, height)
         self._show(0.0)
-        self._sound = self._soundtrack(film, step.volume)
-
-    @staticmethod
-    def _soundtrack(film: Film, volume: float) -> Sound | None:
-        return Sound(p3d.Filename.from_os_specific(str(film.path)), volume) if film.has_sound and volume else None
+        self._sound, self._volume = Sound(film.path) if film.has_sound and step.volume else None, step.volume
 
     def _show(self, elapsed_s: float) -> None:
         if picture := self._reader.newest_by(elapsed_s):
@@ -43,7 +37,7 @@ class VideoScene(Scene):
             return False
         self._show(elapsed_s)
         if self._sound:
-            self._sound.keep_to(elapsed_s)
+            self._sound.keep_to(elapsed_s, self._volume)
         return True
 
     def close(self) -> None:

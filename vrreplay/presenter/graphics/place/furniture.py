@@ -125,4 +125,4 @@ def scatter_litter(masonry: Masonry, venue: Venue, floor: FloorHeights) -> None:
     plan = places[:, None] + rng.uniform(0.03, 0.1, (*turn.shape, 1)) * np.dstack([np.cos(turn), np.sin(turn)])
     scraps = np.dstack([plan, floor.at(places)[0][:, None] + rng.uniform(0.008, 0.035, turn.shape)])
     for index, tint in enumerate(_LITTER_TINTS):
-        masonry.quads(scraps[index :: len(_LITTER_TINTS)], Finish(Surface.PAINT, tint))
+        masonry.quads(scraps[index :: len(_LITTER_TINTS)], Finish(Surface.PAINT, tint, underfoot=True))

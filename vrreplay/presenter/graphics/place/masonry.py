@@ -15,6 +15,9 @@ class Finish:
     surface: Surface
     tint: tuple[float, float, float] = (1, 1, 1)
     glow: float = 0
+    textured: bool = True
+    underfoot: bool = False
+    """People walk on it, so it darkens under a crowd."""
 
 
 class Masonry:
@@ -22,7 +25,7 @@ class Masonry:
 
     def __init__(self, origin: np.ndarray) -> None:
         self._origin = np.array([*origin, 0])
-        self._rows: list[np.ndarray] = [np.zeros((0, 13))]
+        self._rows: list[np.ndarray] = [np.zeros((0, 14))]
 
     def triangles(self, corners: np.ndarray, finish: Finish) -> None:
         """Add `corners[triangle, 3, xyz]`, anticlockwise as seen from the front."""
@@ -34,8 +37,8 @@ class Masonry:
         tilt = np.hypot(normals[:, 0], normals[:, 1])
         along = (points[:, 1] * normals[:, 0] - points[:, 0] * normals[:, 1]) / np.maximum(tilt, 1e-9)
         on_face = np.where(tilt[:, None] < 0.8, points[:, :2], np.column_stack([along, points[:, 2]]))
-        fixed = np.broadcast_to([finish.surface, *finish.tint, finish.glow], (len(points), 5))
-        self._rows.append(np.hstack([points, normals, on_face / TILE_METRES[finish.surface], fixed]))
+        fixed = np.broadcast_to([finish.surface, finish.underfoot, *finish.tint, finish.glow], (len(points), 6))
+        self._rows.append(np.hstack([points, normals, finish.textured * on_face / TILE_METRES[finish.surface], fixed]))
 
     def quads(self, corners: np.ndarray, finish: Finish) -> None:
         self.triangles(corners[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3, 3), finish)
@@ -80,5 +83,5 @@ class Masonry:
 
     def columns(self) -> dict[str, np.ndarray]:
         """Vertex columns for scenery.vert, three rows a triangle."""
-        parts = np.split(np.vstack(self._rows), [3, 6, 9], axis=1)
+        parts = np.split(np.vstack(self._rows), [3, 6, 10], axis=1)
         return dict(zip(("vertex", "normal", "texture_place", "tint"), parts, strict=True))

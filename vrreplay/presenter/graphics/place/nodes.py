@@ -12,6 +12,7 @@ from vrreplay.presenter.graphics.place.masonry import Masonry
 from vrreplay.presenter.graphics.place.scenery import Scenery
 from vrreplay.presenter.graphics.place.textures import Surface, surface_pictures
 from vrreplay.replay.quality import Quality
+from vrreplay.venue.gltf import ModelPart
 
 
 @cache
@@ -30,10 +31,24 @@ class SceneryNodes:
         self._root = parent.attach_new_node("scenery")
         self._root.set_shader_input("surfaces", _surfaces(quality))
         self._solid, self._cut_out = (
-            lit_shader(context, "scenery", "scenery", FINE_SURFACES=quality.fine_surfaces, CUT_OUT=cut) for cut in (0, 1)
+            lit_shader(context, "scenery", "scenery", FINE_SURFACES=quality.fine_surfaces, CUT_OUT=cut)
+            for cut in (0, 1)
         )
         self._add(scenery.lasting)
+        own_shader = lit_shader(context, "scenery", "scenery", FINE_SURFACES=False, CUT_OUT=True)
+        for part in scenery.model:
+            self._add_model_part(part, scenery.origin, own_shader)
         self._fences = [(fence, self._add(masonry)) for fence, masonry in scenery.fences]
+
+    def _add_model_part(self, part: ModelPart, origin: np.ndarray, shader: p3d.Shader) -> None:
+        uv, tint = (np.pad(values, [(0, 0), (0, 4 - values.shape[1])]) for values in (part.uv, part.colours))
+        columns = {"vertex": part.points - [*origin, 0], "normal": part.normals, "texture_place": uv, "tint": tint}
+        node = mesh_node("model", columns, part.triangles)
+        node.reparent_to(self._root)
+        node.set_shader(shader)
+        node.set_shader_input("surfaces", picture_texture(part.picture[None], tiled=True))
+        node.set_bin("fixed", SCENERY_ORDER)
+        node.set_two_sided(True)
 
     def _add(self, masonry: Masonry) -> p3d.NodePath:
         group, columns = self._root.attach_new_node("built"), masonry.columns()

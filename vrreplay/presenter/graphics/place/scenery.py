@@ -9,18 +9,20 @@ from vrreplay.presenter.graphics.place.light_map import LightMap, map_light
 from vrreplay.presenter.graphics.place.masonry import Masonry
 from vrreplay.presenter.graphics.place.structures import build_structures, ground_level
 from vrreplay.replay.replay import Replay
+from vrreplay.venue.gltf import ModelPart, read_model
 from vrreplay.venue.heights import FloorHeights
 from vrreplay.venue.model import Barrier
 
 
 @dataclass(frozen=True)
 class Scenery:
-    """In the replay's coordinates, except the light map's grid, which is in the venue's."""
+    """In the replay's coordinates, except the light map's grid and the model, which are in the venue's."""
 
     origin: np.ndarray
     lasting: Masonry
     fences: list[tuple[Barrier, Masonry]]
     light: LightMap
+    model: list[ModelPart]
 
 
 def build_scenery(replay: Replay, *, roofs: bool = True) -> Scenery:
@@ -30,13 +32,15 @@ def build_scenery(replay: Replay, *, roofs: bool = True) -> Scenery:
     venue = venue.model_copy(update=shown)
     path = replay.viewpoint.path(np.linspace(0, replay.window.duration_s, 20))[:, :2] + origin
     floor, lasting = FloorHeights(venue), Masonry(origin)
-    build_structures(lasting, venue, path[0], decorated=decorated)
+    model = read_model(venue.model) if venue.model and decorated else []
     bases = [prop_base(prop, venue, floor) for prop in venue.props]
-    for prop, base in zip(venue.props, bases, strict=True):
-        PROPS[prop.type](lasting, prop, base)
+    if not model:
+        build_structures(lasting, venue, path[0], decorated=decorated)
+        for prop, base in zip(venue.props, bases, strict=True):
+            PROPS[prop.type](lasting, prop, base)
     if decorated and venue.litter:
         scatter_litter(lasting, venue, floor)
     fences = [(fence, Masonry(origin)) for fence in venue.fences]
     for fence, masonry in fences:
         build_fence(masonry, fence, floor)
-    return Scenery(origin, lasting, fences, map_light(venue, path, ground_level(venue), bases))
+    return Scenery(origin, lasting, fences, map_light(venue, path, ground_level(venue), bases), model)

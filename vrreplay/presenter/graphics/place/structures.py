@@ -1,5 +1,7 @@
 """Ground, floors, walls and roofs."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -12,7 +14,7 @@ HORIZON = 3000.0
 GIRDER_SPACING, GIRDER_WIDTH, GIRDER_DEPTH = 4.0, 0.4, 0.45
 LAMP_SPACING = 8.0
 PILASTER_SPACING = 8.0
-BARE = Finish(Surface.PAINT, (0.4, 0.4, 0.4))
+BARE = Finish(Surface.PAINT, (0.4, 0.4, 0.4), textured=False)
 _CONCRETE, _SOOTY = Finish(Surface.CONCRETE), Finish(Surface.CONCRETE, (0.7, 0.68, 0.65))
 _LAMP = Finish(Surface.PAINT, (1.0, 0.86, 0.6), glow=1.6)
 
@@ -30,13 +32,15 @@ def build_structures(masonry: Masonry, venue: Venue, centre: np.ndarray, *, deco
     level = ground_level(venue)
     covered = shapely.union_all([wall.polygon for wall in venue.walls if wall.top >= level])
     for floor in reversed(venue.floors):
-        finish = _finish(floor.surface, decorated)
+        finish = replace(_finish(floor.surface, decorated), underfoot=True)
         masonry.sheet(floor.polygon.difference(covered), floor.plane, finish)
         edge = shapely.get_coordinates(shapely.orient_polygons(floor.polygon).exterior)
         masonry.wall(edge, level, edge @ floor.plane[:2] + floor.plane[2] - 0.01, finish)
         covered = covered.union(floor.polygon)
     masonry.sheet(
-        shapely.Point(centre).buffer(HORIZON, 4).difference(covered), (0, 0, level), _finish("paving", decorated)
+        shapely.Point(centre).buffer(HORIZON, 4).difference(covered),
+        (0, 0, level),
+        replace(_finish("paving", decorated), underfoot=True),
     )
     for wall in venue.walls:
         masonry.block(

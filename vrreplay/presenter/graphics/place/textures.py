@@ -20,7 +20,7 @@ class Surface(IntEnum):
     LEAVES = 7
 
 
-TILE_METRES = np.array([3.0, 4.0, 2.0, 3.0, 3.0, 2.0, 1.0, 2.0])
+TILE_METRES = np.array([3.0, 4.0, 2.0, 3.0, 3.0, 2.0, 1.0, 3.5])
 """How much of the world one tile of each surface covers."""
 
 

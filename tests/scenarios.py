@@ -1,0 +1,46 @@
+"""A small scenario for tests to vary: a corridor 30 m by 4 m, walked from west to east."""
+
+import numpy as np
+
+from vrreplay.simulation.engine import Simulation
+from vrreplay.simulation.scenario_files import ScenarioFile
+
+CORRIDOR = "POLYGON ((0 0, 30 0, 30 4, 0 4, 0 0))"
+WEST, EAST = "[[0, 0], [1, 0], [1, 4], [0, 4]]", "[[29, 0], [30, 0], [30, 4], [29, 4]]"
+SCENARIO = f"""name = "corridor"
+venue = "corridor.wkt"
+clock = "12:00"
+minutes = 1
+sample_rate = 5
+
+[exits]
+east.area = {EAST}
+west.area = {WEST}
+
+[routes]
+eastward.exit = "east"
+westward.exit = "west"
+
+[sources.door]
+area = [[1, 0], [4, 0], [4, 4], [1, 4]]
+flow = 120
+routes = "eastward"
+"""
+
+
+def write_scenario(folder, extra="", *, venue=CORRIDOR, replace=("", "")):
+    (folder / "corridor.wkt").write_text(venue)
+    (folder / "scenario.toml").write_text(SCENARIO.replace(*replace) + extra)
+    return folder / "scenario.toml"
+
+
+def start(folder, extra="", *, seed=1, **changes):
+    return Simulation(ScenarioFile(write_scenario(folder, extra, **changes)).variant(), seed)
+
+
+def ticks(simulation, until_s):
+    """Yield everyone, in the venue's coordinates, after each tick."""
+    while simulation.time_s < until_s:
+        simulation.tick()
+        people = simulation.people
+        yield people, np.column_stack([people["x"], people["y"]]) + simulation.site.origin

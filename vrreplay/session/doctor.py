@@ -1,0 +1,75 @@
+"""Whether this computer is fit for a study, with what to do where it is not."""
+
+import multiprocessing
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from vrreplay.avatars.pool import ensure_pool
+from vrreplay.errors import VrreplayError
+from vrreplay.processes import become_child
+from vrreplay.replay.quality import QUALITIES
+from vrreplay.session.stimuli import with_trace
+from vrreplay.study.steps import ReplayStep, Simulated
+
+USUAL_EYE, USUAL_REFRESH_HZ = (2016, 2240), 90
+HEADROOM = 1.2
+"""A preset holds a rate if it could go this much faster, since the runtime needs the graphics card too."""
+_TRIAL_TIMEOUT_S = 180
+_DENSE_SCENE = ReplayStep(name="jam", simulation=Simulated(scenario="love-parade-jam"), start=20, duration=12)
+
+
+@dataclass(frozen=True)
+class Finding:
+    subject: str
+    state: Literal["ok", "warning", "failed"]
+    text: str
+
+
+def _trial(name: str, *arguments: Any) -> Any:
+    from vrreplay.presenter import trials  # graphics load in the child alone
+
+    return getattr(trials, name)(*arguments)
+
+
+def _apart(name: str, *arguments: Any) -> Any:
+    """Run a trial in a process of its own, which a bad driver may crash or hang."""
+    with multiprocessing.get_context("spawn").Pool(1, become_child) as pool:
+        try:
+            return pool.apply_async(_trial, (name, *arguments)).get(_TRIAL_TIMEOUT_S)
+        except multiprocessing.TimeoutError:
+            raise VrreplayError(
+                "The trial crashed or hung.", "Restart the computer, and update the graphics driver."
+            ) from None
+
+
+def examine_displays() -> Iterator[Finding]:
+    size, refresh_hz = USUAL_EYE, USUAL_REFRESH_HZ
+    try:
+        facts = _apart("try_headset")
+        size, refresh_hz = facts["size"], facts.get("refresh_hz", refresh_hz)
+        yield Finding("Headset", "ok", f"{facts['headset']} through {facts['runtime']}.")
+    except VrreplayError as error:
+        yield Finding("Headset", "warning", str(error))
+    try:
+        yield from _examine_graphics(size, refresh_hz)
+    except VrreplayError as error:
+        yield Finding("Graphics", "failed", str(error))
+
+
+def _examine_graphics(size: tuple[int, int], refresh_hz: int) -> Iterator[Finding]:
+    ensure_pool()
+    step, best = with_trace(_DENSE_SCENE), None
+    for quality in reversed(QUALITIES):
+        renderer, rate = _apart("try_graphics", step, quality, size, refresh_hz)
+        holds = rate >= HEADROOM * refresh_hz
+        text = f"{rate:.1f} frames a second in a dense crowd, at {size[0]}×{size[1]} an eye."
+        yield Finding(f"Quality {quality}", "ok" if holds else "warning", text)
+        if not holds:
+            break
+        best = quality
+    if best:
+        yield Finding("Graphics", "ok", f"{renderer} holds {refresh_hz} Hz. Use --quality {best} throughout a study.")
+    else:
+        remedy = "Lower the headset's resolution, or use a faster graphics card. The desktop display needs far less."
+        yield Finding("Graphics", "warning", f"{renderer} holds {refresh_hz} Hz with no preset. {remedy}")
