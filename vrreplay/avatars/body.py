@@ -80,7 +80,7 @@ def build_body(human: MakeHuman, person: Person) -> Body:
     trunk = np.vstack([trunk, trunk * (-1, 1, 1)])
     trunk[:, 2] += neckline_drop(trunk, neck, size)
     torso = measure_outline(trunk, neck[2] + 0.03 * size, hip[2] - 0.2 * size)
-    throat = measure_outline(trunk[np.hypot(*(trunk - neck).T[:2]) < 0.078 * size], neck[2] + 0.03, neck[2] - 0.02)
+    throat = measure_outline(trunk[np.hypot(*(trunk - neck).T[:2]) < 0.085 * size], neck[2] + 0.03, neck[2] - 0.02)
     arm = measure_outline(part((arm_weight > 0.6) & (human.weight("hand_r") < 0.7)), shoulder[2], wrist[2])
     lower = right & (arm_weight < 0.01) & (human.weight("foot_r") < 0.6) & (points[:, 2] < hip[2] + 0.2)
     leg = measure_outline(part(lower), hip[2] + 0.1 * size, ankle[2])

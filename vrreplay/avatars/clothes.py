@@ -12,6 +12,8 @@ from vrreplay.avatars.pieces import Material, Piece, blended, loft, rigid, smoot
 
 _EASE = {Top.T_SHIRT: 0.001, Top.SWEATER: 0.004, Top.JACKET: 0.009, Top.HOODIE: 0.009}
 _SHADE_UNDER_HEM = 0.45
+_SHOULDER_TOP = 0.036
+"""Metres from the shoulder's joint up to its seam."""
 # Along a shoe from heel to toe: share of the length, half width and height of the upper, lift of the sole.
 _LAST = np.array([
     (0.00, 0.016, 0.070, 0.004),
@@ -71,11 +73,12 @@ class Wardrobe:
         shoulder, hip = body.joint(sk.UPPER_ARM)[2], body.joint(sk.THIGH)[2]
         upper = max(round(0.3 * count), 1)  # the slope of the shoulders needs rings close together
         heights = np.r_[
-            np.linspace(self.collar, shoulder + 0.015, upper, endpoint=False),
-            np.linspace(shoulder + 0.015, self.hem, count - upper),
+            np.linspace(self.collar, shoulder + _SHOULDER_TOP * body.size, upper, endpoint=False),
+            np.linspace(shoulder + _SHOULDER_TOP * body.size, self.hem, count - upper),
         ]
         rings = self.top.rings(heights, segments)
-        slope = np.linspace(0, 1, upper, endpoint=False)[:, None, None] ** 0.62
+        rings[upper, :, 0] *= max((body.joint(sk.UPPER_ARM)[0] - 0.004) / rings[upper, :, 0].max(), 1)
+        slope = np.linspace(0, 1, upper, endpoint=False)[:, None, None] ** 0.95
         rings[:upper, :, :2] = ((1 - slope) * self.neckline(segments) + slope * rings[upper])[..., :2]
         for _ in range(3):  # the drop depends on the height it leads to
             rings[..., 2] = heights[:, None] - neckline_drop(rings, body.neck, body.size)
@@ -109,9 +112,9 @@ class Wardrobe:
         """Rings that swing from an upright armhole inside the torso down to the sleeve's first ring."""
         hinge = first[:, 0].min() - 0.02
         outward = first[:, 0] - hinge
-        rise = (self.collar - 0.045 * self.body.size - first[0, 2]) / outward.max()
+        rise = (self.body.joint(sk.UPPER_ARM)[2] + 1.25 * _SHOULDER_TOP * self.body.size - first[0, 2]) / outward.max()
         angles = np.linspace(1.75, 0, count, endpoint=False)[:, None]
-        x, z = (hinge + outward * np.cos(angles), first[:, 2] + outward * np.sin(angles) * np.clip(rise, 0.4, 0.6))
+        x, z = (hinge + outward * np.cos(angles), first[:, 2] + outward * np.sin(angles) * rise)
         return np.dstack([x, np.broadcast_to(first[:, 1], x.shape), z])
 
     def _leg(self, detail: Detail) -> Piece:
