@@ -98,7 +98,7 @@ vec3 painted(out float relief, out float gloss) {
     if (material != TOP) draped = vec2(0.45 * draped.x, rest_point.z + 0.4 * rest_point.y);
     vec2 combed = hair.a > 1.5 ? rest_point.xz * 4.0 + rest_point.yy * vec2(3.0, -2.0) : paint.xy * 0.33 + 0.02 * paint.z;
     vec2 noise = texture(noise_map, shift + (strands ? combed : draped * 0.75)).rg;
-    float grain = texture(noise_map, rest_point.xz * 5.0 + rest_point.y * 3.0).g;
+    float grain = FINE_SURFACES == 1 ? texture(noise_map, rest_point.xz * 5.0 + rest_point.y * 3.0).g : 0.5;
     relief = cloth ? 0.02 * noise.r : strands ? 0.003 * noise.r : 0.0;
     gloss = material == EYE ? 1.0 : strands ? 0.12 * noise.g : material <= FACE ? 0.07 : 0.0;
 
@@ -126,6 +126,8 @@ void main() {
 #if NEAR
     float relief, gloss;
     colour = painted(relief, gloss) * (gl_FrontFacing ? 1.0 : 0.35);
+#endif
+#if NEAR && FINE_SURFACES
     normal = bumped(normal, relief);
     vec3 halfway = normalize(normalize(viewer - world_point) + sun_direction);
     shine = gloss * SUNLIGHT * reaching.x * pow(max(dot(normal, halfway), 0.0), material == EYE ? 200.0 : 18.0);

@@ -41,7 +41,7 @@ mat3x4 skinning(int pose, vec3 binding) {
     ivec3 bones = int(binding.x) / ivec3(1, BONE_RADIX, BONE_RADIX * BONE_RADIX) % BONE_RADIX;
     mat3x4 strongest = bone(live_poses, table_poses, pose, bones.x);
     mat3x4 skin = strongest + (bone(live_poses, table_poses, pose, bones.y) - strongest) * binding.y;
-#if NEAR
+#if NEAR && FINE_SURFACES
     skin += (bone(live_poses, table_poses, pose, bones.z) - strongest) * binding.z;
 #endif
     return skin;

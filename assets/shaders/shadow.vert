@@ -29,8 +29,8 @@ void main() {
     feet = vec4(turn * left.xy, turn * right.xy);
     sun_shadow = vec3(tip, light_reaching(place.xyz + vec3(0.0, 0.0, 0.3)).x);
     // In a crowd the ground is dark already.
-    strengths = vec3(1.0 - smoothstep(0.0, 0.2, vec2(left.z, right.z)), (state.y - state.x) * (1.0 - 0.7 * crowding_at(place.xy)));
+    strengths = vec3(1.0 - smoothstep(0.0, 0.2, vec2(left.z, right.z)), (state.y - state.x) * (1.0 - smoothstep(0.25, 0.75, crowding_at(place.xy))));
     vec3 point = place.xyz + vec3(offset, 0.01 + state.w * dot(offset, turn[1]));
     // Drawn a little towards the viewer, so that a slope across the path does not bury it.
-    gl_Position = p3d_ViewProjectionMatrix * vec4(mix(point, viewer, 0.03), 1.0);
+    gl_Position = p3d_ViewProjectionMatrix * vec4(mix(point, viewer, 0.03), 1.0) * step(1e-3, strengths.z);
 }

@@ -69,6 +69,7 @@ def _collar(wardrobe: Wardrobe, person: Person, segments: int) -> Piece:
     radii = np.full((len(path), 2), 0.0045)
     if person.top == Top.JACKET:
         radii = body.size * np.hstack([0.008 + 0.016 * behind**0.5, 0.007 + 0 * behind])
+        path = path + outward * 0.006
     elif person.top == Top.HOODIE:
         radii = body.size * np.hstack([0.012 + 0.05 * behind**2, 0.01 + 0.028 * behind])
         path = path + outward * radii[:, 1:] * 0.9 - _UP * radii[:, :1] * 0.5

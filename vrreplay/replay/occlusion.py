@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrreplay.kernels import allocating_kernel, kernel
+from vrreplay.kernels import allocating_kernel, kernel, unsigned
 from vrreplay.replay.visibility import View
 
 COLUMNS = 4096
@@ -26,6 +26,8 @@ LEANING_DISTANCE = 0.7
 BODY_HALF_WIDTH, HEAD_HALF_WIDTH, SHOULDER_HEIGHT = 0.4, 0.13, 0.85
 TRUNK_CORE_SIDEWAYS, TRUNK_CORE_FACING, TRUNK_CORE = 0.08, 0.14, (0.48, 0.8)
 HEAD_CORE_HALF_WIDTH, HEAD_CORE_TOP, HEAD_AHEAD = 0.06, 0.975, 0.04
+_RUN_LENGTHS = 2 ** np.arange(6)
+_LEVEL_OF_WIDTH = np.log2(np.arange(1, 64)).astype(np.uint32)
 
 
 class Bodies(NamedTuple):
@@ -93,13 +95,45 @@ def _sight(xyz: np.ndarray, row: int, eye: np.ndarray, forward: tuple[float, flo
 
 
 @kernel
-def _person_shows(ring: np.ndarray, eye: int, sight: Sight, height: float) -> bool:
+def _body_and_head(sight: Sight, height: float) -> tuple[np.uint64, np.uint64]:
     feet = int(_band(sight.floor, sight.distance))
     shoulders = int(_band(sight.floor + SHOULDER_HEIGHT * height, sight.distance)) + 1
     crown = int(_band(sight.floor + height, sight.distance)) + 1
-    return _shows(ring, eye, sight.column, HEAD_HALF_WIDTH * sight.columns_a_metre, _bits(shoulders, crown)) or _shows(
-        ring, eye, sight.column, BODY_HALF_WIDTH * sight.columns_a_metre, _bits(feet, shoulders)
+    return _bits(feet, shoulders), _bits(shoulders, crown)
+
+
+@kernel
+def _person_shows(ring: np.ndarray, eye: int, sight: Sight, height: float) -> bool:
+    body, head = _body_and_head(sight, height)
+    return _shows(ring, eye, sight.column, HEAD_HALF_WIDTH * sight.columns_a_metre, head) or _shows(
+        ring, eye, sight.column, BODY_HALF_WIDTH * sight.columns_a_metre, body
     )
+
+
+@allocating_kernel
+def _covered_runs(ring: np.ndarray) -> np.ndarray:
+    """Row k holds what is covered, for both eyes, in all of the 2^k columns from each on: a sparse table."""
+    runs = np.zeros((len(_RUN_LENGTHS), COLUMNS), np.uint64)
+    runs[0] = ring[0] & ring[-1]  # far away, both eyes see a person in the same direction
+    for level, half in enumerate(_RUN_LENGTHS[:-1]):
+        for column in range(COLUMNS - half):
+            runs[level + 1, column] = runs[level, column] & runs[level, column + half]
+    return runs
+
+
+@kernel
+def _covered(runs: np.ndarray, centre: float, half_width: float) -> np.uint64:
+    """What is covered right across a width, from two overlapping runs and without a branch."""
+    first, last = int(min(max(centre - half_width, 0.0), COLUMNS - 1.0)), int(min(centre + half_width, COLUMNS - 1.0))
+    level = _LEVEL_OF_WIDTH[unsigned(min(max(last - first, 0), len(_LEVEL_OF_WIDTH) - 1))]
+    return runs[level, unsigned(first)] & runs[level, unsigned(last + 1 - _RUN_LENGTHS[level])]
+
+
+@kernel
+def _far_person_shows(runs: np.ndarray, sight: Sight, height: float) -> bool:
+    body, head = _body_and_head(sight, height)
+    bare = body & ~_covered(runs, sight.column, BODY_HALF_WIDTH * sight.columns_a_metre)
+    return bool(bare | head & ~_covered(runs, sight.column, HEAD_HALF_WIDTH * sight.columns_a_metre))
 
 
 @kernel
@@ -134,8 +168,8 @@ def unhidden(
                     _cover_by_person(ring, eye, sight, heights[agent], headings[agent])
         seen[count] = row
         count += shows
-    ring[0] &= ring[-1]  # far away, both eyes see a person in the same direction
+    runs, head = _covered_runs(ring), view.head
     for row in far:
         seen[count] = row
-        count += _person_shows(ring, 0, _sight(xyz, row, view.head, forward), heights[agents[row]])
+        count += _far_person_shows(runs, _sight(xyz, row, head, forward), heights[agents[row]])
     return seen[:count]

@@ -20,6 +20,6 @@ QUALITIES = {
     for quality in (
         Quality("high", (1.55, 3.7, 10.0, 26.0, 2000.0), posed=220, multisamples=4, fine_surfaces=True),
         Quality("medium", (1.2, 2.8, 7.0, 18.0, 300.0), posed=200, multisamples=4, fine_surfaces=True),
-        Quality("low", (0.0, 2.0, 4.5, 10.0, 60.0), posed=120, multisamples=0, fine_surfaces=False),
+        Quality("low", (0.0, 1.2, 2.4, 5.0, 40.0), posed=120, multisamples=0, fine_surfaces=False),
     )
 }

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vrreplay.kernels import kernel, single
+from vrreplay.kernels import allocating_kernel, kernel, single
 from vrreplay.simulation.arithmetic import ONE, ZERO, quick_exp
 from vrreplay.simulation.parameters import STEP_S, STEPS_A_TICK, Forces
 from vrreplay.simulation.squeezing import push_past
@@ -15,14 +15,15 @@ GIVE = single(0.08)
 """Metres by which two bodies yield before they turn rigid."""
 RIGID_SHARE = single(0.4)
 """Of any overlap beyond that which a step would bring, the share by which each of the two is held back."""
+DEEPEST_OVERLAP = 0.125
 FULL_CONTACT = single(0.02)
 WALL_CLEARANCE = 0.13
 
 
 @kernel
-def _push_apart(people: np.ndarray, pairs: np.ndarray, forces: Forces) -> float:
-    """Add the forces between people, and return the deepest overlap."""
-    deepest, steepness = ZERO, ONE / forces.repulsion_range
+def _push_apart(people: np.ndarray, pairs: np.ndarray, forces: Forces, tight: np.ndarray) -> tuple[float, int]:
+    """Add the forces between people. Returns the deepest overlap, and how many pairs it has listed in `tight`."""
+    deepest, steepness, count = ZERO, ONE / forces.repulsion_range, 0
     for pair in range(len(pairs)):
         one, other = people[pairs[pair, 0]], people[pairs[pair, 1]]
         east, north = one.x - other.x, one.y - other.y
@@ -39,7 +40,26 @@ def _push_apart(people: np.ndarray, pairs: np.ndarray, forces: Forces) -> float:
             shift = RIGID_SHARE * (overlap + STEP * closing - GIVE)
             one.shift_x, one.shift_y = one.shift_x + shift * east, one.shift_y + shift * north
             other.shift_x, other.shift_y = other.shift_x - shift * east, other.shift_y - shift * north
-    return deepest
+            tight[count] = pair
+            count += 1
+    return deepest, count
+
+
+@kernel
+def _take_back_crushing_steps(people: np.ndarray, pairs: np.ndarray, tight: np.ndarray) -> None:
+    """The last resort where forces do not suffice: two people whose steps went too deep stay where they were."""
+    settled = False
+    while not settled:
+        settled = True
+        for pair in tight:
+            one, other = people[pairs[pair, 0]], people[pairs[pair, 1]]
+            east, north = one.x - other.x, one.y - other.y
+            before = math.hypot(east - (one.step_x - other.step_x), north - (one.step_y - other.step_y))
+            if math.hypot(east, north) < min(one.radius + other.radius - DEEPEST_OVERLAP, before - 1e-6):
+                for person in (one, other):
+                    person.x, person.y = person.x - person.step_x, person.y - person.step_y
+                    person.step_x = person.step_y = person.vx = person.vy = ZERO
+                settled = False
 
 
 @kernel
@@ -95,21 +115,30 @@ def _move(person: np.record, walls: Walls, forces: Forces) -> int:
         step_x, step_y = single(cut_x), single(cut_y)
         for piece in walls.nearby[first:beyond]:
             crossings += walls.standing[piece] and crosses(walls.pieces, piece, person.x, person.y, step_x, step_y) != 0
-    person.x, person.y = person.x + step_x, person.y + step_y
+    person.x, person.y, person.step_x, person.step_y = person.x + step_x, person.y + step_y, step_x, step_y
     person.ax = person.ay = person.shift_x = person.shift_y = ZERO
     return crossings
 
 
 @kernel
+def _move_all(people: np.ndarray, walls: Walls, forces: Forces) -> int:
+    crossings = 0
+    for person in people:
+        crossings += _move(person, walls, forces)
+    return crossings
+
+
+@allocating_kernel
 def advance(
     people: np.ndarray, pairs: np.ndarray, squeezing: np.ndarray, walls: Walls, forces: Forces
 ) -> tuple[float, int]:
     """Move everyone on by a tick. Returns the deepest overlap, and how often anyone passed through a wall."""
-    deepest, crossings = ZERO, 0
+    deepest, crossings, tight = ZERO, 0, np.empty(len(pairs), np.uint32)
     for _ in range(STEPS_A_TICK):
-        deepest = max(deepest, _push_apart(people, pairs, forces))
+        overlap, count = _push_apart(people, pairs, forces, tight)
+        deepest = max(deepest, overlap)
         for row in squeezing:
             push_past(people[row], people[people[row].partner])
-        for row in range(len(people)):
-            crossings += _move(people[row], walls, forces)
+        crossings += _move_all(people, walls, forces)
+        _take_back_crushing_steps(people, pairs, tight[:count])
     return deepest, crossings

@@ -5,7 +5,7 @@ from collections import deque
 
 from vrreplay.clock import SECOND_NS, now_ns, sleep_until
 
-_HEADROOM = 1.15
+_HEADROOM = 1.05
 _REMEMBERED_FRAMES = 8
 
 

@@ -86,7 +86,7 @@ class CrowdNodes:
             node, first = mesh_node(f"level {level}", columns, mesh.triangles), p3d.PTA_int.empty_array(1)
             node.reparent_to(root)
             lengths = {"VERTICES": len(mesh.paint), "PALETTE_COLOURS": len(PALETTES[0].split())}
-            near = level < _PAINTED_LEVELS - (not fine)
+            near = level < _PAINTED_LEVELS
             node.set_shader(
                 lit_shader(
                     context,
@@ -94,6 +94,7 @@ class CrowdNodes:
                     "crowd",
                     "poses",
                     NEAR=near,
+                    FINE_SURFACES=fine,
                     BONES=BONES,
                     BONE_RADIX=BONE_RADIX,
                     **lengths,
