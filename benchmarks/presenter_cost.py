@@ -21,7 +21,7 @@ from vrreplay.presenter.displays.canvas import Canvas
 from vrreplay.presenter.displays.flat import Offscreen
 from vrreplay.presenter.displays.stereo import Stereo
 from vrreplay.presenter.loop import Presenter
-from vrreplay.presenter.messages import Finished, Quit, Setup, Show
+from vrreplay.presenter.messages import Finished, Pulse, Quit, Setup, Show
 from vrreplay.presenter.scenes.replay import ReplayScene
 from vrreplay.session.stimuli import with_trace
 from vrreplay.study.steps import ReplayStep, Simulated
@@ -82,7 +82,7 @@ def present(step: ReplayStep, software: bool) -> str:
     ours, theirs = multiprocessing.Pipe()
     manager = multiprocessing.get_context("spawn").Process(target=manage, args=(theirs, step))
     manager.start()
-    Presenter(ours, Setup(), display).run()
+    Presenter(ours, Setup(), display, Pulse()).run()
     manager.kill()
     costs_ms, triangles = (
         np.diff(stamps) * 1000,

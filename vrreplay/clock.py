@@ -1,6 +1,8 @@
 """The one clock. It is monotonic and system-wide, so stamps from different processes compare."""
 
+import sys
 import time
+from pathlib import Path
 
 SECOND_NS = 1_000_000_000
 
@@ -18,3 +20,17 @@ def utc_anchor() -> tuple[int, int]:
     """One instant on this clock and in nanoseconds since 1970 UTC."""
     before, utc_ns, after = now_ns(), time.time_ns(), now_ns()
     return (before + after) // 2, utc_ns
+
+
+def boot_id() -> str | None:
+    """Something that changes whenever this clock starts again from zero; None if that cannot be told."""
+    try:
+        if sys.platform == "win32":
+            import winreg
+
+            name = r"SYSTEM\CurrentControlSet\Control\Session Manager\Memory Management\PrefetchParameters"
+            with winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, name) as key:
+                return str(winreg.QueryValueEx(key, "BootId")[0])
+        return Path("/proc/sys/kernel/random/boot_id").read_text(encoding="ascii").strip()
+    except OSError:
+        return None

@@ -50,7 +50,7 @@ def written_whole(path: Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
-def refuse_overwrite(*paths: Path) -> None:
+def refuse_overwrite(*paths: Path, remedy: str = "Choose another name, or add --overwrite.") -> None:
     for path in paths:
         if path.exists():
-            raise InputError(path, "It exists already.", "Choose another name, or add --overwrite.")
+            raise InputError(path, "It exists already.", remedy)

@@ -55,24 +55,24 @@ def type_of(table: Any) -> str | None:
     return next((str(value).strip().lower() for key, value in table.items() if key.lower() == "type"), None)
 
 
-def beside(path: Path | str, info: ValidationInfo) -> Path:
+def beside(path: Path | str, info: ValidationInfo, folder_key: str = "folder") -> Path:
     """A path as written in a file, which counts from that file's folder."""
     if re.search(r"[\x00-\x1f]", str(path)):
         raise fault("A backslash in this path was read as a special character.", _BACKSLASH_REMEDY)
-    folder = (info.context or {}).get("folder", Path())
+    folder = (info.context or {}).get(folder_key, Path())
     return folder / Path(str(path).replace("\\", "/")).expanduser()
 
 
-def _existing(path: Path, info: ValidationInfo) -> Path:
+def existing(path: Path | str, info: ValidationInfo, *key: str) -> Path:
     found = beside(path, info)
     if info.context and not found.is_file():
-        raise fault(f"There is no file {found}.", "Check its name; paths count from this file's folder.")
+        raise fault(f"There is no file {found}.", "Check its name; paths count from this file's folder.", *key)
     return found
 
 
 def beside_or_shipped(name: str, info: ValidationInfo) -> str:
     """The path of a file, or else the bare name of one that ships."""
-    return str(_existing(Path(name), info)) if Path(name).suffix else name
+    return str(existing(Path(name), info)) if Path(name).suffix else name
 
 
 def unique_names(names: Sequence[str], kind: str, key: str) -> None:
@@ -84,7 +84,7 @@ def unique_names(names: Sequence[str], kind: str, key: str) -> None:
         seen.add(name.casefold())
 
 
-ExistingFile = Annotated[Path, AfterValidator(_existing)]
+ExistingFile = Annotated[Path, AfterValidator(lambda path, info: existing(path, info))]
 Name = Annotated[str, Field(min_length=1, max_length=100)]
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -167,9 +167,9 @@ class TomlFile:
     def error(self, location: Location, cause: str, remedy: str) -> InputError:
         return InputError(self.path, cause, remedy, self.place(location))
 
-    def validated(self, model: type[Model]) -> Model:
+    def validated(self, model: type[Model], **context: Path) -> Model:
         try:
-            return model.model_validate(self.data, context={"folder": self.path.resolve().parent})
+            return model.model_validate(self.data, context={"folder": self.path.resolve().parent} | context)
         except ValidationError as error:
             first = error.errors()[0]
             location = (*first["loc"], *first.get("ctx", {}).get("key", ()))

@@ -14,14 +14,19 @@ def demo(
     from vrreplay.analysis.exports import export_csv
     from vrreplay.presenter.messages import Setup, has_screen
     from vrreplay.records.databases import FILE_NAME, open_records
-    from vrreplay.session.manager import Request, run_session
+    from vrreplay.cli.keys import terminal_desk
+    from vrreplay.session.enrolment import Request
+    from vrreplay.session.running import prepare_session, run_session
 
     name = f"demo-{datetime.now():%Y%m%d-%H%M%S}"
     data = data.resolve()
     pictures, export = data / name / "pictures", data / name / "export"
     unattended = autopilot or display == options.Display.OFFSCREEN or not has_screen()
     setup = Setup(display=display.value, autopilot=unattended, pictures=pictures, debug=options.debugging())
-    status = run_session(Request("demo", name, data), setup)
+    request = Request("demo", name, data)
+    enrolment = prepare_session(request, setup)
+    with terminal_desk() as desk:
+        status = run_session(request, enrolment, setup, desk)
     with open_records(data, None) as connection:
         export_csv(connection, data, export, overwrite=False)
     print(f"Session {status}.")

@@ -3,26 +3,20 @@
 import io
 import logging
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 from vrreplay import __version__
-from vrreplay.cli import avatars, convert, demo, doctor, export, info, replay, run, sessions, simulate, sync
+from vrreplay.cli import avatars, check, convert, demo, doctor, erase, export, info, init, prepare, replay, run, sessions, simulate, sync
 from vrreplay.errors import VrreplayError
 
 COMMANDS = (
-    demo.demo,
-    doctor.doctor,
-    run.run,
-    sessions.sessions,
-    export.export,
-    sync.sync,
-    replay.replay,
-    info.info,
-    convert.convert,
-    simulate.simulate,
-    avatars.avatars,
+    *(demo.demo, doctor.doctor, avatars.avatars),
+    *(init.init, check.check, prepare.prepare, run.run),
+    *(sessions.sessions, export.export, sync.sync, erase.erase),
+    *(replay.replay, info.info, convert.convert, simulate.simulate),
 )
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -51,12 +45,25 @@ class _Messages(logging.Formatter):
         return "Warning: " * (record.levelno >= logging.WARNING) + record.getMessage().strip()
 
 
+def _once_each() -> Callable[[logging.LogRecord], bool]:
+    """A file that several steps or groups share would otherwise be remarked on each time it is read."""
+    said = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        repeated = record.getMessage() in said and not record.name.startswith(("vrreplay.session.manager", "vrreplay.session.running"))
+        said.add(record.getMessage())
+        return not repeated
+
+    return is_new
+
+
 def _set_up_output(*, debug: bool) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a Windows code page lacks most letters
     handler = logging.StreamHandler()
     handler.setFormatter(_Messages())
+    handler.addFilter(_once_each())
     logger = logging.getLogger("vrreplay")
     logger.handlers, logger.propagate = [handler], False
     logger.setLevel(logging.DEBUG if debug else logging.INFO)

@@ -89,3 +89,5 @@ UnitOption = Annotated[
 AutopilotOption = Annotated[bool, typer.Option("--autopilot", help="Let the program play the participant.")]
 StartOption = Annotated[float | None, typer.Option(help="Seconds on the trace's clock.")]
 DurationOption = Annotated[float | None, typer.Option(callback=positive, help="Seconds.")]
+ProtocolArgument = Annotated[str, typer.Argument(help="A protocol file, or the name of one that ships.")]
+ParticipantOption = Annotated[str, typer.Option(metavar="ID", callback=label, help="The participant's code.")]

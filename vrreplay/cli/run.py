@@ -6,20 +6,28 @@ from vrreplay.cli import options
 
 
 def run(
-    protocol: Annotated[str, typer.Argument(help="A protocol file, or the name of one that ships.")],
-    participant: Annotated[str, typer.Option(metavar="ID", callback=options.label, help="The participant's code.")],
-    group: Annotated[str | None, typer.Option(callback=options.label, help="The participant's group.")] = None,
+    protocol: options.ProtocolArgument,
+    participant: options.ParticipantOption,
+    group: Annotated[str | None, typer.Option(callback=options.label, help="Instead of a randomised group.")] = None,
     data: options.DataOption = options.DEFAULT_DATA,
     db: options.ServerOption = None,
     display: options.DisplayOption = options.Display.AUTO,
+    monitor: Annotated[int | None, typer.Option(min=1, help="Fill this monitor; 1 is the primary one.")] = None,
     quality: options.QualityOption = options.Quality.AUTO,
     autopilot: options.AutopilotOption = False,
+    resume: Annotated[bool, typer.Option("--resume", help="Go on with this participant's unfinished session.")] = False,
+    again: Annotated[bool, typer.Option("--again", help="Start another session for an ID that has had one.")] = False,
 ) -> None:
     """Take a participant through a protocol."""
+    from vrreplay.cli.keys import terminal_desk
     from vrreplay.presenter.messages import Setup
-    from vrreplay.session.manager import Request, run_session
+    from vrreplay.session.enrolment import Request
+    from vrreplay.session.running import prepare_session, run_session
 
-    setup = Setup(display=display.value, quality=quality.value, autopilot=autopilot, debug=options.debugging())
-    status = run_session(Request(protocol, participant, data, group, db), setup)
+    setup = Setup(display.value, quality.value, monitor, autopilot, debug=options.debugging())
+    request = Request(protocol, participant, data, group, db, resume, again)
+    enrolment = prepare_session(request, setup)
+    with terminal_desk() as desk:
+        status = run_session(request, enrolment, setup, desk)
     print(f"Session {status}. Its records are in {data.resolve()}")
     raise typer.Exit(status != "completed")

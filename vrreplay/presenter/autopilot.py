@@ -1,6 +1,8 @@
-"""A stand-in for the participant, who works the same pointer and keys as a person would."""
+"""A stand-in for the participant, who works the same pointer, keys and head as a person would."""
 
 from dataclasses import replace
+
+import panda3d.core as p3d
 
 from vrreplay.clock import SECOND_NS
 from vrreplay.presenter.frames import Controls, Frame, Ray
@@ -10,16 +12,21 @@ PAUSE_NS = SECOND_NS // 4
 
 
 class Autopilot:
-    def __init__(self) -> None:
+    def __init__(self, neck: p3d.NodePath) -> None:
+        self._neck = neck
         self._acts_at_ns: int | None = None
 
     def steer(self, frame: Frame, scene: Scene) -> Frame:
-        """The frame with the autopilot's input in it. Real keys still pass, so that the stop key works."""
+        """The frame with the autopilot's input in place of a person's."""
         self._acts_at_ns = self._acts_at_ns or frame.time_ns + PAUSE_NS
-        wish = scene.wish() if frame.time_ns >= self._acts_at_ns else None
-        if wish is None:
-            return replace(frame, controls=Controls(keys=frame.controls.keys))
-        self._acts_at_ns = None
-        head = frame.head.get_pos()
-        pointer = None if wish.click is None else Ray(head, wish.click - head)
-        return replace(frame, controls=Controls(pointer, pointer is not None, keys=frame.controls.keys + wish.keys))
+        controls, head = Controls(), frame.head.get_pos()
+        if frame.time_ns >= self._acts_at_ns and (wish := scene.wish()):
+            self._acts_at_ns = None
+            pointer = None if wish.click is None else Ray(head, wish.click - head)
+            controls = Controls(pointer, pointer is not None, keys=wish.keys)
+            if wish.turn:
+                turned = p3d.TransformState.make_pos_hpr(head, (*wish.turn, 0))
+                self._neck.set_transform(turned.compose(p3d.TransformState.make_pos(-head)))
+        turn = self._neck.get_transform()
+        eyes = tuple(map(turn.get_mat().xform_point, frame.eyes))
+        return replace(frame, controls=controls, head=turn.compose(frame.head), eyes=eyes)

@@ -9,7 +9,7 @@ from typing import Any
 from vrreplay.clock import SECOND_NS, now_ns
 from vrreplay.presenter.displays.display import Display
 from vrreplay.presenter.displays.window import CLOSE
-from vrreplay.presenter.messages import Finished, Quit, Rows, Setup, Show
+from vrreplay.presenter.messages import End, Finished, Hold, Proceed, Pulse, Quit, Rows, Saved, Setup, Show
 from vrreplay.presenter.performance import Performance
 from vrreplay.presenter.scenes.scene import Stage
 
@@ -19,9 +19,10 @@ _BATCH_NS = SECOND_NS // 4
 
 
 class Presenter:
-    def __init__(self, manager: Connection, setup: Setup, display: Display) -> None:
-        self._manager, self._setup, self._display = manager, setup, display
-        self._stage = Stage(self._display.canvas, self._record, setup.seed)
+    def __init__(self, manager: Connection, setup: Setup, display: Display, pulse: Pulse) -> None:
+        self._manager, self._setup, self._display, self._pulse = manager, setup, display, pulse
+        self._on_monitor = False
+        self._stage = Stage(self._display.canvas, self._record, setup.seed, setup.look)
         self._performance: Performance | None = None
         self._unsent: dict[str, list[dict[str, Any]]] = defaultdict(list)
         self._send_by_ns = 0
@@ -30,10 +31,12 @@ class Presenter:
 
     def _record(self, table: str, **row: Any) -> None:
         self._unsent[table].append(row)
+        self._stage.unsaved_answers += table == "answers"
 
     def _send(self) -> None:
         if self._unsent.keys() - _BATCHED or now_ns() >= self._send_by_ns:
-            for table, rows in self._unsent.items():
+            # Events go last, so that a step is never recorded as ended before all its rows are.
+            for table, rows in sorted(self._unsent.items(), key=lambda unsent: unsent[0] == "events"):
                 self._manager.send(Rows(table, rows))
             self._unsent.clear()
             self._send_by_ns = now_ns() + _BATCH_NS
@@ -51,22 +54,30 @@ class Presenter:
     def _obey(self) -> bool:
         while self._manager.poll():
             match self._manager.recv():
-                case Show(step):
+                case Show(step, answers):
+                    self._stage.earlier_answers, self._on_monitor = answers, step.on == "monitor"
                     self._performance = Performance(self._stage, step, autopilot=self._setup.autopilot)
+                case End(outcome) if self._performance:
+                    self._performance.end_early(outcome)
+                case Hold() if self._performance:
+                    self._performance.held = True
+                case Proceed() if self._performance:
+                    self._performance.proceed()
+                case Saved(count):
+                    self._stage.unsaved_answers -= count
                 case Quit():
                     return False
         return True
 
     def _frame(self) -> None:
-        performance = self._performance
-        frame = self._display.begin_frame(
-            free_look=bool(performance and performance.scene and performance.kind.free_look)
-        )
+        performance, self._pulse.frame_ns = self._performance, now_ns()
+        free_look = bool(performance and performance.scene and performance.kind.free_look)
+        frame = self._display.begin_frame(free_look=free_look, on_monitor=self._on_monitor)
         for notice in frame.notices:
             self._record("events", time_ns=now_ns(), event=notice, detail=None)
-        if performance and STOP_KEYS.intersection(frame.controls.keys):
-            performance.end(frame, "stopped")
-        elif performance:
+        if performance:
+            if STOP_KEYS.intersection(frame.controls.keys):
+                performance.end_early("stopped")
             performance.advance(frame)
         self._send()  # before drawing, so that an onset is announced ahead of its time
         on_time = self._display.end_frame()

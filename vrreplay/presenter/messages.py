@@ -1,5 +1,6 @@
 """All that passes between the manager and the presenter. Times are on the shared clock."""
 
+import ctypes
 import os
 import sys
 from dataclasses import dataclass, field
@@ -8,6 +9,9 @@ from typing import Any
 
 from vrreplay.errors import VrreplayError
 from vrreplay.study.steps import Step
+from vrreplay.study.words import Look
+
+RESTART_RUNTIME = "Restart the headset's software and check its cable."
 
 
 def has_screen() -> bool:
@@ -18,11 +22,19 @@ def has_screen() -> bool:
 class Setup:
     display: str = "auto"
     quality: str = "auto"
+    monitor: int | None = None
     autopilot: bool = False
     seed: int = 0
+    look: Look = field(default_factory=Look)
     pictures: Path | None = None
     """A folder that gets one picture of each step."""
     debug: bool = False
+
+
+class Pulse(ctypes.Structure):
+    """Shared memory, which the manager can read even when the presenter is stuck. 0 means not now."""
+
+    _fields_ = (("frame_ns", ctypes.c_int64), ("in_runtime_since_ns", ctypes.c_int64))
 
 
 # From the manager.
@@ -31,6 +43,28 @@ class Setup:
 @dataclass(frozen=True)
 class Show:
     step: Step
+    answers: dict[str, str | None] = field(default_factory=dict)
+    """Those that an interrupted attempt already got."""
+
+
+@dataclass(frozen=True)
+class End:
+    outcome: str
+
+
+@dataclass(frozen=True)
+class Hold:
+    pass
+
+
+@dataclass(frozen=True)
+class Proceed:
+    """Ends a hold, or a pause step that waits for the experimenter."""
+
+
+@dataclass(frozen=True)
+class Saved:
+    answers: int
 
 
 @dataclass(frozen=True)
@@ -59,7 +93,7 @@ class Rows:
 
 @dataclass(frozen=True)
 class Finished:
-    """The step is over: "completed", or "stopped" by the stop key."""
+    """The step is over: "completed", "stopped" by the stop key, or as an End said."""
 
     outcome: str
 
@@ -69,5 +103,5 @@ class Failed:
     error: VrreplayError
 
 
-Command = Show | Quit
+Command = Show | End | Hold | Proceed | Saved | Quit
 Report = Ready | Rows | Finished | Failed

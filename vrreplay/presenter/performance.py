@@ -7,37 +7,47 @@ from concurrent.futures import Future
 from dataclasses import asdict
 from typing import Any
 
-from vrreplay.clock import SECOND_NS
+from vrreplay.clock import SECOND_NS, now_ns
 from vrreplay.presenter.autopilot import Autopilot
 from vrreplay.presenter.frame_count import FrameCount
 from vrreplay.presenter.frames import Frame
-from vrreplay.presenter.scenes.pages import InstructionScene, QuestionnaireScene
+from vrreplay.presenter.scenes.pages import InstructionScene, PauseScene, QuestionnaireScene
 from vrreplay.presenter.scenes.replay import ReplayScene
 from vrreplay.presenter.scenes.scene import Scene, Stage
+from vrreplay.presenter.scenes.training import TrainingScene
 from vrreplay.presenter.scenes.video import VideoScene
 from vrreplay.study.steps import Step
 
 SCENES: dict[str, type[Scene]] = {
     "instruction": InstructionScene,
     "questionnaire": QuestionnaireScene,
+    "training": TrainingScene,
     "video": VideoScene,
     "replay": ReplayScene,
+    "pause": PauseScene,
 }
 WARM_UP_FRAMES = 4
+STOP_FADE_NS = SECOND_NS // 4
+_HEADSET_PATIENCE_NS = 3 * SECOND_NS
 
 
 class Performance:
     def __init__(self, stage: Stage, step: Step, *, autopilot: bool) -> None:
         self.step, self.kind, self._stage = step, SCENES[step.type], stage
-        self._autopilot = Autopilot() if autopilot else None
+        self._autopilot = Autopilot(stage.canvas.neck) if autopilot else None
         self.scene: Scene | None = None
         self.elapsed_s: float | None = None
         self.outcome: str | None = None
-        self._began_ns: int | None = None
-        self._count = FrameCount()
-        self._last_frame: Frame | None = None
+        self.held = False
+        """Set to pause: the view is neutral and the step's clock stands still."""
         self.on_time = True
         """Whether the last frame was."""
+        self._began_ns: int | None = None
+        self._held_since_ns: int | None = None
+        self._ending: tuple[str, int] | None = None
+        self._complain_at_ns: int | None = None
+        self._count = FrameCount()
+        self._last_frame: Frame | None = None
         self._warm_ups_left = WARM_UP_FRAMES
         self._loading: Future[Any] = Future()
         threading.Thread(target=self._load, daemon=True).start()
@@ -48,53 +58,87 @@ class Performance:
         except Exception as error:
             self._loading.set_exception(error)
 
+    def end_early(self, outcome: str) -> None:
+        if not self._ending:
+            self._log(now_ns(), "stop", outcome=outcome)
+        self._ending = outcome, self._ending[1] if self._ending else now_ns()
+
+    def proceed(self) -> None:
+        if self.scene and not self.held:
+            self.scene.proceed()
+        self.held = False
+
     def advance(self, frame: Frame) -> None:
         """Set the stage for a frame."""
+        fading = self._began_ns is not None and self.kind.medium and not self.held
+        if self._ending and (not fading or frame.time_ns >= self._ending[1] + STOP_FADE_NS):
+            self._end(frame, self._ending[0])
+        elif self._has_begun(frame) and not self._is_held(frame):
+            self._play(frame)
+
+    def _has_begun(self, frame: Frame) -> bool:
+        if self._began_ns is not None or not self._loading.done():
+            return self._began_ns is not None
         if self.scene is None:
-            if not self._loading.done():
-                return
             self.scene = self.kind(self._stage, self.step, self._loading.result())
+            self._complain_at_ns = now_ns() + _HEADSET_PATIENCE_NS
             gc.collect()
             gc.disable()  # a collection takes longer than a frame
-        if self._began_ns is None:
-            if self._warm_ups_left or not frame.visible:
-                self.scene.settle(frame)
-                self._stage.veil.set(1)
-                self._warm_ups_left = max(self._warm_ups_left - frame.visible, 0)
-                return
-            self._begin(frame)
-        assert self._began_ns is not None
+        seen = frame.visible or not self.kind.needs_to_be_seen
+        if self._warm_ups_left or not seen or self.held:
+            self.scene.settle(frame)
+            self._stage.veil.set(1)
+            self._warm_ups_left = max(self._warm_ups_left - seen, 0)
+            if not seen and self._complain_at_ns and now_ns() > self._complain_at_ns:
+                self._complain_at_ns = None
+                self._log(now_ns(), "headset_awaited")
+            return False
+        self._began_ns = frame.time_ns
+        self._stage.veil.set(0)
+        self._log(frame.time_ns, "step_start")
+        if self.kind.medium:
+            self._log(frame.time_ns, f"{self.kind.medium}_start", **self.scene.facts)
+        return True
+
+    def _is_held(self, frame: Frame) -> bool:
+        assert self.scene is not None and self._began_ns is not None
+        if self.held and self._held_since_ns is None:
+            self._count_up_to(frame)
+            self._held_since_ns, self._last_frame = frame.time_ns, None
+            self._log(frame.time_ns, "pause_start")
+            self._stage.veil.set(1)
+            self.scene.hush()
+        elif not self.held and self._held_since_ns is not None:
+            self._began_ns, self._held_since_ns = self._began_ns + frame.time_ns - self._held_since_ns, None
+            self._log(frame.time_ns, "pause_end")
+            self._stage.veil.set(0)
+        return self.held
+
+    def _play(self, frame: Frame) -> None:
+        assert self.scene is not None and self._began_ns is not None
         self.elapsed_s = (frame.time_ns - self._began_ns) / SECOND_NS
         self._count_up_to(frame)
-        if self._autopilot:
-            frame = self._autopilot.steer(frame, self.scene)
-        if not self.scene.play(frame, self.elapsed_s):
-            self.end(frame, "completed")
+        if not self.scene.play(self._autopilot.steer(frame, self.scene) if self._autopilot else frame, self.elapsed_s):
+            self._end(frame, self.scene.outcome)
+        elif self._ending:
+            self._stage.veil.darken(max(frame.time_ns - self._ending[1], 0) / STOP_FADE_NS)
 
     def _count_up_to(self, frame: Frame) -> None:
         if self._last_frame and self._last_frame.time_ns < frame.time_ns:
             self._count.count(self._last_frame, frame, on_time=self.on_time)
         self._last_frame = frame
 
-    def _log(self, frame: Frame, event: str, **detail: object) -> None:
-        self._stage.record("events", time_ns=frame.time_ns, event=event, detail=json.dumps(detail) if detail else None)
+    def _log(self, time_ns: int, event: str, **detail: object) -> None:
+        self._stage.record("events", time_ns=time_ns, event=event, detail=json.dumps(detail) if detail else None)
 
-    def _begin(self, frame: Frame) -> None:
-        self._began_ns = frame.time_ns
-        self._stage.veil.set(0)
-        self._log(frame, "step_start")
-        if self.kind.medium:
-            self._log(frame, f"{self.kind.medium}_start")
-
-    def end(self, frame: Frame, outcome: str) -> None:
+    def _end(self, frame: Frame, outcome: str) -> None:
         """Clear the stage: `frame` is the first that no longer shows the step."""
-        if self._began_ns is not None:
+        if self.scene and self._began_ns is not None:
             if self.kind.medium:
-                self._log(frame, f"{self.kind.medium}_end")
+                self._log(frame.time_ns, f"{self.kind.medium}_end")
                 self._count_up_to(frame)
-                jumps = self.scene.jumps if self.scene else None
-                self._stage.record("playbacks", time_ns=frame.time_ns, jumps=jumps, **asdict(self._count))
-            self._log(frame, "step_end", outcome=outcome)
+                self._stage.record("playbacks", time_ns=frame.time_ns, jumps=self.scene.jumps, **asdict(self._count))
+            self._log(frame.time_ns, "step_end", outcome=outcome)
         if self.scene:
             self.scene.close()
         self._stage.clear()

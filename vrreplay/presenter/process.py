@@ -6,18 +6,18 @@ import traceback
 from multiprocessing.connection import Connection
 
 from vrreplay.errors import VrreplayError
-from vrreplay.presenter.messages import Failed, Ready, Setup
+from vrreplay.presenter.messages import Failed, Pulse, Ready, Setup
 from vrreplay.processes import become_child
 
 
-def present(manager: Connection, setup: Setup) -> None:
+def present(manager: Connection, setup: Setup, pulse: Pulse) -> None:
     become_child()
     try:
         from vrreplay.presenter.displays.choice import open_display
         from vrreplay.presenter.loop import Presenter
 
-        display, reason = open_display(setup.display, setup.quality)
-        presenter = Presenter(manager, setup, display)
+        display, reason = open_display(setup.display, setup.quality, setup.monitor, pulse)
+        presenter = Presenter(manager, setup, display, pulse)
         manager.send(Ready(display.name, reason, display.facts()))
         presenter.run()
     except Exception as error:

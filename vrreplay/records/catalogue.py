@@ -47,3 +47,8 @@ def list_sessions(connection: sa.Connection, data: Path | None) -> list[SessionE
     )
     rows = connection.execute(sa.select(*columns).order_by(table.started_utc, table.session)).all()
     return [SessionEntry(row[0], row[1], row[2], status(row[0]), *row[3:]) for row in rows]
+
+
+def sessions_of(participant: str, entries: list[SessionEntry]) -> list[SessionEntry]:
+    """IDs that differ only in letter case are the same person's."""
+    return [entry for entry in entries if entry.participant.casefold() == participant.casefold()]

@@ -34,6 +34,7 @@ sessions = sa.Table(
     _required("plan", _LONG_TEXT),
     **_OPTIONS,
 )
+erasures = sa.Table("erasures", metadata, sa.Column("session", sa.String(36), primary_key=True), **_OPTIONS)
 
 
 def _log(name: str, *columns: sa.Column) -> sa.Table:
@@ -56,7 +57,7 @@ def _step_log(name: str, *columns: sa.Column) -> sa.Table:
 runs = _log(
     "runs",
     _required("utc", _INSTANT),
-    _required("clock_ns", sa.BigInteger),
+    _required("clock_ns", sa.BigInteger), sa.Column("boot", _NAME),
     _required("display", _NAME),
     _required("facts", _LONG_TEXT),
 )

@@ -28,6 +28,8 @@ def send_session(local: sa.Connection, server: sa.Connection, session: str) -> I
     """Send what the server lacks of one session, yielding the size of each batch."""
     own_row = sa.select(schema.sessions).where(schema.sessions.c.session == session)
     if not server.scalar(own_row.with_only_columns(schema.sessions.c.session)):
+        if server.scalar(sa.select(schema.erasures).where(schema.erasures.c.session == session)):
+            return
         server.execute(schema.sessions.insert(), dict(local.execute(own_row).mappings().one()))
         server.commit()
         yield 1

@@ -1,5 +1,7 @@
 """Reading as much of a step's trace as its replay needs."""
 
+from functools import partial
+
 from vrreplay.errors import InputError
 from vrreplay.replay.tracks import span_needed
 from vrreplay.replay.window import Window, choose_window, require_inside
@@ -21,10 +23,11 @@ def open_trace(step: ReplayStep) -> tuple[Trace, Window]:
         assert step.trace is not None
         return read_trace(step.trace, Hints(step.fps, step.unit, span_s), step.geometry)
 
+    choose = partial(choose_window, areas=(step.starts_in, step.ends_in))
     if not is_indexed(step.trace) or (whole := native.summarise(step.trace)).samples <= READ_WHOLE_UP_TO:
         trace = read(None)
         require_inside(step.trace, trace.span_s, step.start, step.duration)
-        return trace, choose_window(trace, step.follow, step.start, step.duration)
+        return trace, choose(trace, step.follow, step.start, step.duration)
 
     require_inside(step.trace, (whole.start_s, whole.start_s + whole.duration_s), step.start, step.duration)
     duration_s, from_s = step.duration or USUAL_DURATION_S, step.start
@@ -34,9 +37,9 @@ def open_trace(step: ReplayStep) -> tuple[Trace, Window]:
         raise InputError(step.trace, f"There is no agent '{step.follow}'.", "Follow 'auto', or another id.", "follow")
     if step.start is not None and step.duration:
         trace = read(span_needed(from_s, from_s + duration_s))
-        return trace, choose_window(trace, step.follow, from_s, duration_s, partial=True)
+        return trace, choose(trace, step.follow, from_s, duration_s, partial=True)
     part = read((from_s, from_s + duration_s + BLOCK_S * (step.start is None)))
-    window = choose_window(part, step.follow, step.start, step.duration, partial=True)
+    window = choose(part, step.follow, step.start, step.duration, partial=True)
     return read(span_needed(window.start_s, window.end_s)), window
 
 

@@ -4,11 +4,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import shapely
 from scipy.spatial import KDTree
 
 from vrreplay.errors import InputError
 from vrreplay.traces.trace import Trace
 
+Areas = tuple[list[tuple[float, float]] | None, list[tuple[float, float]] | None]
+"""The outlines in which `auto` must start and end."""
 COMPANY_RADIUS = 3.0
 _PROBES = 24
 _TOLERANCE_S = 1e-6
@@ -58,7 +61,7 @@ def appeal(trace: Trace, agents: np.ndarray, starts: np.ndarray, ends: np.ndarra
 
 
 def choose_window(
-    trace: Trace, follow: str, start_s: float | None, duration_s: float | None, *, partial: bool = False
+    trace: Trace, follow: str, start_s: float | None, duration_s: float | None, *, partial: bool = False, areas: Areas = (None, None)
 ) -> Window:
     """Settle what was left open: without a start or a duration, the window is the followed agent's life.
     `partial` says that the trace is only a span of its file."""
@@ -71,6 +74,12 @@ def choose_window(
     if follow.lower() == "auto":
         if not len(able := np.flatnonzero(lives_through)):
             raise _nobody(trace, start_s)
+        for outline, times_s in zip(areas, (starts, ends), strict=True):
+            if outline:
+                able = able[shapely.contains_xy(shapely.Polygon(outline), trace.xy[_rows_at(trace, able, times_s[able])])]
+        if not len(able):
+            cause = "Nobody is in 'starts_in' at the start and in 'ends_in' at the end."
+            raise InputError(trace.source, cause, "Widen these areas, or move the replay.", "starts_in")
         agent = int(able[appeal(trace, able, starts[able], ends[able]).argmax()])
     elif (named := agent_named(trace, follow)) is None:
         remedy = f"Follow 'auto', or an id of this trace, such as {', '.join(map(str, trace.ids[:3]))}."

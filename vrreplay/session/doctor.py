@@ -3,11 +3,15 @@
 import multiprocessing
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Literal
 
 from vrreplay.avatars.pool import ensure_pool
 from vrreplay.errors import VrreplayError
 from vrreplay.processes import become_child
+from vrreplay.records.databases import FILE_NAME, explained, local_engine, name_of, server_engine
+from vrreplay.records.migrations import upgrade
+from vrreplay.session.running import ENOUGH_DISK_MB, free_disk_mb
 from vrreplay.replay.quality import QUALITIES
 from vrreplay.session.stimuli import with_trace
 from vrreplay.study.steps import ReplayStep, Simulated
@@ -24,6 +28,22 @@ class Finding:
     subject: str
     state: Literal["ok", "warning", "failed"]
     text: str
+
+
+def examine_storage(data: Path, server_url: str | None) -> Iterator[Finding]:
+    free_mb = free_disk_mb(data)
+    enough = free_mb >= ENOUGH_DISK_MB
+    yield Finding("Disk", "ok" if enough else "failed", f"{free_mb:,.0f} MB free for {data}." + " Make room." * (not enough))
+    try:
+        local_engine(data, create=True)
+        yield Finding("Database", "ok", f"{data / FILE_NAME} is ready.")
+        if server_url:
+            server = server_engine(server_url)
+            with explained(server), server.connect() as connection:
+                upgrade(connection, name_of(server))
+            yield Finding("Server", "ok", f"{name_of(server)} answers and has its tables.")
+    except (VrreplayError, OSError) as error:
+        yield Finding("Database", "failed", str(error))
 
 
 def _trial(name: str, *arguments: Any) -> Any:

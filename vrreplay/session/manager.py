@@ -1,105 +1,151 @@
-"""One lab session, from the first step to the last row on the server."""
+"""Taking one session through its steps, under the experimenter's orders."""
 
 import json
 import logging
-import platform
-import secrets
-import uuid
-from contextlib import ExitStack
-from dataclasses import dataclass, replace
-from pathlib import Path
+import time
+from collections.abc import Callable
+from typing import Any
 
-from vrreplay import __version__
 from vrreplay.clock import now_ns
-from vrreplay.errors import InputError, VrreplayError
-from vrreplay.presenter.messages import Finished, Rows, Setup, Show
-from vrreplay.records.databases import local_engine, server_engine
+from vrreplay.errors import VrreplayError
+from vrreplay.presenter.messages import End, Finished, Hold, Proceed, Report, Rows, Saved, Show
 from vrreplay.records.recorder import Recorder
-from vrreplay.records.upload import Uploader
-from vrreplay.session.preflight import checked_steps
+from vrreplay.session.enrolment import Enrolment
+from vrreplay.session.orders import Desk, Order
 from vrreplay.session.supervisor import Supervisor
 from vrreplay.study.events import DEFAULT_CODES
-from vrreplay.study.protocol import read_protocol
-from vrreplay.study.steps import Step
+from vrreplay.study.steps import PauseStep, Step
 
 log = logging.getLogger(__name__)
 
+_POLL_S = 0.02
+_OUTCOMES = {"stop": "stopped", "repeat": "repeated", "back": "back", "skip": "skipped", "end": "aborted"}
+_WORTH_SAYING = {
+    "focus_lost": "The headset no longer has this program in front.",
+    "headset_off": "The headset has been taken off.",
+    "headset_awaited": "Waiting for the headset to be put on and to show this program.",
+    "pause_start": "Paused. Enter goes on.",
+}
 
-@dataclass(frozen=True)
-class Request:
-    protocol: str
-    participant: str
-    data: Path
-    group: str | None = None
-    server_url: str | None = None
+
+class PresenterLostError(Exception):
+    """Wraps a failure of the presenter, to tell it from one of the records, after which nothing can go on."""
 
 
-def run_session(request: Request, setup: Setup) -> str:
-    """Returns the session's status."""
-    protocol, file = read_protocol(request.protocol)
-    server = server_engine(request.server_url) if request.server_url else None
-    steps = checked_steps(protocol, file)
-    setup = replace(setup, seed=secrets.randbits(32))
-    with ExitStack() as stack:
-        presenter = Supervisor(setup)
-        stack.callback(presenter.close)
-        ready = presenter.wait_until_ready()
-        log.info("Display: %s. %s", ready.display, ready.reason)
-        if (
-            ready.display == "offscreen"
-            and not setup.autopilot
-            and any(s.type in ("instruction", "questionnaire") for s in steps)
-        ):
-            raise InputError("--display", "Nobody can answer on the offscreen display.", "Add --autopilot.")
-        local = local_engine(request.data, create=True)
-        recorder = Recorder(local, request.data, str(uuid.uuid4()))
-        stack.callback(recorder.close)
-        columns = {
-            "participant": request.participant,
-            "group_name": request.group,
-            "protocol": protocol.name,
-            "simulated": setup.autopilot,
-            "station": platform.node(),
-            "seed": setup.seed,
-            "plan": protocol.model_copy(update={"steps": steps}).model_dump_json(),
-        }
-        recorder.begin(columns, ready.display, json.dumps(ready.facts | {"vrreplay": __version__}))
-        if server:
-            stack.callback(_finish, Uploader(local, server, recorder.session, _tell_of_server))
-        _log_event(recorder, "session_start")
-        for number, step in enumerate(steps, start=1):
-            log.info("Step %d of %d: %s", number, len(steps), step.name)
-            if _show(presenter, recorder, step) != "completed":
-                _log_event(recorder, "session_abort")
-                return "aborted"
-        _log_event(recorder, "session_end")
+class Manager:
+    def __init__(
+        self, enrolment: Enrolment, recorder: Recorder, desk: Desk, presenter: Supervisor, reopen: Callable[[], Supervisor]
+    ) -> None:
+        self._steps, self._recorder, self._desk = enrolment.plan.steps, recorder, desk
+        self._presenter: Supervisor | None = presenter
+        self._reopen, standing = reopen, enrolment.standing
+        self._attempts = standing.attempts.copy()
+        names = [step.name for step in self._steps]
+        self._index = names.index(standing.last_step) + standing.last_step_is_done if standing.last_step else 0
+        self._answers = {} if standing.last_step_is_done else dict(standing.answers)
+        self._where: dict[str, Any] = {"step": None, "attempt": None}
+        self._on_show = False
+
+    def run(self) -> str:
+        """Returns "completed" or "aborted". A fault that nobody is there to mend is raised."""
+        while self._index < len(self._steps):
+            step = self._steps[self._index]
+            try:
+                outcome = self._perform(step)
+                if outcome == "stopped":
+                    outcome = self._ask(f"Step '{step.name}' was stopped. Enter goes on to the next, R repeats it", "skipped")
+            except PresenterLostError as lost:
+                outcome = self._recover(step, lost.args[0])
+            if outcome == "aborted":
+                self.log("session_abort")
+                return outcome
+            if outcome in ("skipped", "repeated", "back"):
+                self.log("step_skip" if outcome == "skipped" else "step_repeat")
+            if outcome != "retried":
+                self._answers = {}
+            self._index = max(self._index + {"completed": 1, "skipped": 1, "back": -1}.get(outcome, 0), 0)
+        self._where = {"step": None, "attempt": None}
+        self.log("session_end")
         return "completed"
 
+    def log(self, event: str, **detail: object) -> None:
+        self._store(Rows("events", [{"time_ns": now_ns(), "event": event, "detail": json.dumps(detail) if detail else None}]))
 
-def _show(presenter: Supervisor, recorder: Recorder, step: Step) -> str:
-    presenter.send(Show(step))
-    while True:
-        match presenter.receive(1.0):
-            case Rows("events", rows):
-                where = {"step": step.name, "attempt": 1}
-                recorder.add("events", [row | where | {"code": DEFAULT_CODES.get(row["event"])} for row in rows])
-            case Rows(table, rows):
-                recorder.add(table, [row | {"step": step.name, "attempt": 1} for row in rows])
-            case Finished(outcome):
-                return outcome
+    def _store(self, report: Rows) -> None:
+        rows = [row | self._where for row in report.rows]
+        for row in rows if report.table == "events" else []:
+            row["code"] = DEFAULT_CODES.get(row["event"])
+            if row["event"] in ("step_start", "step_end"):
+                self._on_show, self._attempts[row["step"]] = row["event"] == "step_start", row["attempt"]
+            if row["event"] in _WORTH_SAYING:
+                log.info(_WORTH_SAYING[row["event"]])
+        if report.table == "answers":
+            self._answers |= {row["item"]: row["value"] for row in rows}
+        self._recorder.add(report.table, rows)
 
+    def _listen(self) -> Report | None:
+        """Wait a moment for the presenter, and store the rows that it sends."""
+        assert self._presenter is not None
+        try:
+            report = self._presenter.receive(_POLL_S)
+        except VrreplayError as error:
+            raise PresenterLostError(error) from error
+        if isinstance(report, Rows):
+            self._store(report)
+            if report.table == "answers":
+                self._presenter.send(Saved(len(report.rows)))
+        return report
 
-def _log_event(recorder: Recorder, event: str) -> None:
-    recorder.add("events", [{"time_ns": now_ns(), "event": event}])
+    def _next_order(self) -> Order | None:
+        order = self._desk.next_order()
+        if order and order.verb == "note":
+            self.log("note", text=order.text)
+            log.info("Noted.")
+        return order
 
+    def _perform(self, step: Step) -> str:
+        self._where = {"step": step.name, "attempt": self._attempts[step.name] + 1}
+        try:
+            presenter = self._presenter = self._presenter or self._reopen()
+        except VrreplayError as error:
+            raise PresenterLostError(error) from error
+        waits = "Press Enter to go on." if isinstance(step, PauseStep) and not step.duration else ""
+        log.info("Step %d of %d: %s. %s", self._index + 1, len(self._steps), step.name, f"{step.note} {waits}".strip())
+        presenter.send(Show(step, dict(self._answers)))
+        ordered = None
+        while not isinstance(report := self._listen(), Finished):
+            order = self._next_order()
+            if order and order.verb in _OUTCOMES and ordered != "aborted":
+                presenter.send(End(ordered := _OUTCOMES[order.verb]))
+            elif order and order.verb in ("pause", "continue"):
+                presenter.send(Hold() if order.verb == "pause" else Proceed())
+        return ordered or report.outcome  # an order stands even if the step ended by itself just before
 
-def _tell_of_server(problem: VrreplayError | None) -> None:
-    if problem:
-        log.warning("%s The session goes on, and everything is kept on this computer.", problem)
-    else:
-        log.info("The server answers again, and has caught up.")
+    def _ask(self, question: str, if_continued: str) -> str:
+        if not self._desk.attended:
+            return "aborted"
+        log.warning("%s, Q ends the session.", question)
+        while True:
+            if self._presenter:
+                self._listen()
+            else:
+                time.sleep(_POLL_S)
+            order = self._next_order()
+            if order and order.verb == "continue":
+                return if_continued
+            if order and order.verb in _OUTCOMES and order.verb != "stop":
+                return _OUTCOMES[order.verb]
 
+    def _recover(self, step: Step, error: VrreplayError) -> str:
+        self.log("fault", message=str(error))
+        if self._on_show:
+            self.log("step_end", outcome="interrupted")
+        self.close()
+        if not self._desk.attended:
+            raise error
+        return self._ask(f"{error} Nothing is lost. Enter then tries '{step.name}' again, S skips it", "retried")
 
-def _finish(uploader: Uploader) -> None:
-    if not uploader.finish():
-        log.warning("The server does not have everything yet. When it is back, run 'vrreplay sync'.")
+    def close(self) -> None:
+        if self._presenter:
+            self._presenter.close()
+        self._presenter = None

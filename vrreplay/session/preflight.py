@@ -1,44 +1,93 @@
-"""Checking everything a protocol needs before the participant sees anything."""
+"""Checking everything a session needs before the participant sees anything."""
+
+import hashlib
+import logging
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
 
 from vrreplay.avatars.pool import ensure_pool
 from vrreplay.errors import InputError
 from vrreplay.presenter.films import film_for
+from vrreplay.presenter.forms.proofreading import proofread
 from vrreplay.replay.opening import open_trace, settled
+from vrreplay.replay.standing import standing_replay
 from vrreplay.session.stimuli import with_trace
-from vrreplay.study.protocol import Protocol
-from vrreplay.study.steps import ReplayStep, Step, VideoStep
-from vrreplay.tomlfiles import TomlFile
+from vrreplay.study.items import Picture
+from vrreplay.study.plan import Plan
+from vrreplay.study.protocol import Study, located
+from vrreplay.study.steps import QuestionnaireStep, ReplayStep, Step, TrainingStep, VideoStep
+from vrreplay.study.words import Look
 from vrreplay.venue.gltf import read_model
 
-_STEP_KEYS = ("follow", "start", "duration")
+log = logging.getLogger(__name__)
+
+_STEP_KEYS = ("follow", "start", "duration", "at", "text", "starts_in")
+"""Places of faults that lie in the step's own settings, and are best shown by the protocol's line."""
 
 
-def _checked(step: Step) -> Step:
-    if isinstance(step, ReplayStep):
-        step = with_trace(step)
-        trace, window = open_trace(step)
+def _checked_video(step: VideoStep) -> VideoStep:
+    if step.optional and step.file and not step.file.is_file():
+        log.warning("There is no %s, so step '%s' plays the built-in calm scene.", step.file, step.name)
+        step = step.model_copy(update={"file": None})
+    film = film_for(step)
+    if step.file and step.duration and step.duration > film.duration_s + 0.05:
+        cause = f"The video lasts {film.duration_s:.1f} s, less than the step's {step.duration:g} s."
+        raise InputError(step.file, cause, "Shorten the duration, or leave it out.", "duration")
+    return step.model_copy(update={"duration": step.duration or film.duration_s})
+
+
+def _checked(step: Step, look: Look) -> Step:
+    proofread(step, look)
+    if isinstance(step, ReplayStep | TrainingStep):
+        step = with_trace(step) if isinstance(step, ReplayStep) else step
+        trace, window = open_trace(step) if isinstance(step, ReplayStep) else standing_replay(step)[1:]
         if trace.venue and trace.venue.model:
             read_model(trace.venue.model)
-        return settled(step, window)
-    if isinstance(step, VideoStep):
-        film = film_for(step)
-        if step.file and step.duration and step.duration > film.duration_s + 0.05:
-            cause = f"The video lasts {film.duration_s:.1f} s, less than the step's {step.duration:g} s."
-            raise InputError(step.file, cause, "Shorten the duration, or leave it out.", "duration")
-        return step.model_copy(update={"duration": step.duration or film.duration_s})
-    return step
+        ensure_pool()
+        return settled(step, window) if isinstance(step, ReplayStep) else step
+    if isinstance(step, QuestionnaireStep) and step.questionnaire.stand_in_wording:
+        remedy = f"Put the published wording in {step.wording or 'a table named by wording'} (docs/questionnaires.md)."
+        log.warning("Step '%s' shows stand-in prompts, not the validated wording. %s", step.name, remedy)
+    return _checked_video(step) if isinstance(step, VideoStep) else step
 
 
-def checked_steps(protocol: Protocol, file: TomlFile) -> list[Step]:
-    """The steps with every file read and every open choice settled."""
-    steps = []
-    for index, step in enumerate(protocol.steps):
+def _stimulus_files(step: Step) -> Iterator[tuple[str, Path]]:
+    for setting in ("trace", "geometry", "file"):
+        if (name := getattr(step, setting, None)) and Path(name).is_file():
+            yield setting, Path(name)
+    for item in step.questionnaire.items if isinstance(step, QuestionnaireStep) else []:
+        if isinstance(item, Picture):
+            yield from ((f"{item.name} {option}", path) for option, path in item.pictures.items())
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+class Preflight:
+    """A step that several groups or repeats share is checked once."""
+
+    def __init__(self, study: Study) -> None:
+        self._study, self._checksum = study, cache(_sha256)
+        self._done: dict[str, Step] = {}
+        self._locations = {entry.name: location for location, entry in located(study.common.steps)}
+
+    def plan(self, steps: list[Step], look: Look) -> Plan:
+        """The steps with every file read and every open choice settled."""
+        steps = [self._step(step, look) for step in steps]
+        checksums = {f"{step.name}: {key}": self._checksum(path) for step in steps for key, path in _stimulus_files(step)}
+        return Plan.model_construct(name=self._study.common.name, font=look.font, words=look.words, steps=steps, checksums=checksums)
+
+    def _step(self, step: Step, look: Look) -> Step:
+        key = step.model_dump_json(exclude={"name"})
         try:
-            steps.append(_checked(step))
+            self._done[key] = self._done.get(key) or _checked(step, look)
         except InputError as error:
             if error.place not in _STEP_KEYS:
                 raise
-            raise file.error(("steps", index, error.place), f"{error.source}: {error.cause}", error.remedy) from error
-    if any(isinstance(step, ReplayStep) for step in steps):
-        ensure_pool()
-    return steps
+            location = (*self._locations.get(step.name.split("#")[0], ()), error.place)
+            cause = error.cause if error.source == step.name else f"{error.source}: {error.cause}"
+            raise self._study.file.error(location, cause, error.remedy) from error
+        return self._done[key].model_copy(update={"name": step.name})

@@ -2,26 +2,33 @@
 
 import contextlib
 import multiprocessing
+from collections.abc import Callable
 
+from vrreplay.clock import SECOND_NS, now_ns
 from vrreplay.errors import VrreplayError
-from vrreplay.presenter.messages import Command, Failed, Quit, Ready, Report, Setup
+from vrreplay.presenter.messages import RESTART_RUNTIME, Command, Failed, Pulse, Quit, Ready, Report, Setup
 from vrreplay.presenter.process import present
 
+RUNTIME_PATIENCE_NS = 3 * SECOND_NS // 2
+FRAME_PATIENCE_NS = 60 * SECOND_NS
+"""Long, because software OpenGL can take many seconds to compile a shader."""
 _START_S, _GOODBYE_S = 60, 4
 
 
 class Supervisor:
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: Setup, entry: Callable[..., None] = present) -> None:
         context = multiprocessing.get_context("spawn")
         self._pipe, theirs = context.Pipe()
-        self._process = context.Process(target=present, args=(theirs, setup), name="presenter", daemon=True)
+        self._pulse = context.RawValue(Pulse)
+        self._process = context.Process(target=entry, args=(theirs, setup, self._pulse), name="presenter", daemon=True)
         self._process.start()
         theirs.close()
 
     def wait_until_ready(self) -> Ready:
         report = self.receive(_START_S)
         if not isinstance(report, Ready):
-            raise VrreplayError(f"The display did not open within {_START_S} s.", "Restart the headset's software.")
+            self._process.kill()
+            raise VrreplayError(f"The display did not open within {_START_S} s.", RESTART_RUNTIME)
         return report
 
     def send(self, command: Command) -> None:
@@ -29,7 +36,7 @@ class Supervisor:
             self._pipe.send(command)
 
     def receive(self, timeout_s: float) -> Report | None:
-        """The presenter's next report, if one comes in time. Its failure or death is raised."""
+        """The presenter's next report, if one comes in time. Its failure, death or freezing is raised."""
         try:
             report = self._pipe.recv() if self._pipe.poll(timeout_s) else None
         except (EOFError, OSError) as error:
@@ -37,7 +44,18 @@ class Supervisor:
             raise VrreplayError("The process that draws the picture has died.", remedy) from error
         if isinstance(report, Failed):
             raise report.error
+        if report is None:
+            self._feel_pulse()
         return report
+
+    def _feel_pulse(self) -> None:
+        for since_ns, patience_ns, cause, remedy in (
+            (self._pulse.in_runtime_since_ns, RUNTIME_PATIENCE_NS, "The headset's software has frozen.", RESTART_RUNTIME),
+            (self._pulse.frame_ns, FRAME_PATIENCE_NS, "The picture has frozen.", "If it recurs, update the graphics driver."),
+        ):
+            if since_ns and now_ns() - since_ns > patience_ns:
+                self._process.kill()
+                raise VrreplayError(cause, remedy)
 
     def close(self) -> None:
         self.send(Quit())

@@ -1,28 +1,111 @@
-"""Protocol files: a name and a list of steps."""
+"""Protocol files: groups, and steps in blocks."""
 
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
+from vrreplay.errors import suggest
 from vrreplay.locations import file_or_shipped, packaged
-from vrreplay.study.steps import Step
-from vrreplay.tomlfiles import Name, Settings, TomlFile, read_toml, unique_names
+from vrreplay.study.steps import BaseStep, TaggedStep
+from vrreplay.study.words import Look
+from vrreplay.tomlfiles import Location, Name, TomlFile, fault, read_toml, type_of, unique_names
 
-MOST_STEPS = 2000
+MOST_STEPS, DEEPEST_BLOCKS = 2000, 4
 
 
-class Protocol(Settings):
+class Block(BaseStep):
+    """Steps, or further blocks, whose order may differ between participants."""
+
+    type: Literal["block"] = "block"
+    order: Literal["fixed", "shuffled", "latin"] = "fixed"
+    steps: Annotated[list["Entry"], Field(min_length=1)]
+
+
+Entry = Annotated[TaggedStep | Annotated[Block, Tag("block")], Discriminator(type_of)]
+
+
+def _count(entries: list[Entry]) -> int:
+    return sum(entry.repeat * (_count(entry.steps) if isinstance(entry, Block) else 1) for entry in entries)
+
+
+def located(entries: list[Entry], location: Location = ()) -> list[tuple[Location, Entry]]:
+    """Every step and block, with the keys that lead to it."""
+    found: list[tuple[Location, Entry]] = []
+    for index, entry in enumerate(entries):
+        here = (*location, "steps", index)
+        found += [(here, entry), *(located(entry.steps, here) if isinstance(entry, Block) else [])]
+    return found
+
+
+class Protocol(Look):
+    """As one group has it."""
+
     name: Name
-    steps: Annotated[list[Step], Field(min_length=1, max_length=MOST_STEPS)]
+    seed: Annotated[int, Field(ge=0)] = 0
+    groups: Annotated[list[Name], Field(max_length=100)] = Field(default_factory=list)
+    group_block: Annotated[int, Field(ge=1, le=100)] = 1
+    """How often each group occurs in one block of the randomisation."""
+    steps: Annotated[list[Entry], Field(min_length=1)]
 
     @model_validator(mode="after")
-    def _names_differ(self) -> Self:
-        unique_names([step.name for step in self.steps], "steps", "steps")
+    def _holds_together(self) -> Self:
+        unique_names(self.groups, "groups", "groups")
+        seen = set()
+        for location, entry in located(self.steps):
+            if entry.name.casefold() in seen:
+                raise fault(f"Two steps are called '{entry.name}'.", "Give each a name of its own.", *location)
+            if "#" in entry.name:
+                raise fault("'#' in a name is kept for numbering repeats.", "Leave it out.", *location, "name")
+            seen.add(entry.name.casefold())
+            for group in set(entry.groups or ()) - set(self.groups):
+                raise fault(f"There is no group '{group}'.", suggest(group, self.groups), *location, "groups")
+        if (count := _count(self.steps)) > MOST_STEPS:
+            raise fault(f"With repeats there are {count:,} steps.", f"Keep to {MOST_STEPS:,}.", "steps")
         return self
 
 
-def read_protocol(name: str | Path) -> tuple[Protocol, TomlFile]:
-    """A protocol by path or shipped name, and its file, for pointing at lines."""
-    file = read_toml(file_or_shipped(name, packaged("sessions"), "protocol"))
-    return file.validated(Protocol), file
+@dataclass(frozen=True)
+class Study:
+    """A protocol file, read once for each group. With no groups, the one key is None."""
+
+    file: TomlFile
+    by_group: dict[str | None, Protocol]
+
+    @property
+    def common(self) -> Protocol:
+        """For the settings that all groups share."""
+        return next(iter(self.by_group.values()))
+
+
+def _for_group(table: Any, group: str | None, groups: list[str], file: TomlFile, location: Location) -> Any:
+    """A table of the file with this group's `by_group` settings in place, here and in the steps within."""
+    if not isinstance(table, dict):
+        return table
+    if len(location) > 2 * (DEEPEST_BLOCKS + 1):
+        raise file.error(location, f"Blocks are nested more than {DEEPEST_BLOCKS} deep.", "Flatten them.")
+    table = {key.lower() if key.lower() in ("steps", "by_group") else key: value for key, value in table.items()}
+    changes = table.pop("by_group", {})
+    if not isinstance(changes, dict) or not all(isinstance(change, dict) for change in changes.values()):
+        raise file.error((*location, "by_group"), "It must hold settings.", "Write by_group.NAME.setting = value.")
+    for name in changes.keys() - set(groups):
+        raise file.error((*location, "by_group", name), f"There is no group '{name}'.", suggest(name, groups))
+    for key, value in changes.get(group, {}).items():
+        table[key] = table[key] | value if isinstance(value, dict) and isinstance(table.get(key), dict) else value
+    if isinstance(table.get("steps"), list):
+        table["steps"] = [_for_group(step, group, groups, file, (*location, "steps", n)) for n, step in enumerate(table["steps"])]
+    return table
+
+
+def read_study(name: str | Path) -> Study:
+    """By path or shipped name. A shipped protocol looks for a lab's optional files in the working folder."""
+    path = file_or_shipped(name, packaged("sessions"), "protocol")
+    file, own_folder = read_toml(path), path.resolve().parent if path == Path(name) else Path.cwd()
+    listed = next((value for key, value in file.data.items() if key.lower() == "groups"), [])
+    groups = [str(group) for group in listed[:100]] if isinstance(listed, list) else []
+    by_group = {}
+    for group in groups or [None]:
+        own = TomlFile(path, file.text, _for_group(file.data, group, groups, file, ()))
+        by_group[group] = own.validated(Protocol, own_folder=own_folder)
+    return Study(file, by_group)

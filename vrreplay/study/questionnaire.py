@@ -1,57 +1,72 @@
-"""Questionnaire files."""
+"""Questionnaire files, and the way through one."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Field, model_validator
 
-from vrreplay.tomlfiles import Name, Settings, fault, read_toml, type_of, unique_names
+from vrreplay.errors import suggest
+from vrreplay.study.items import END, END_SESSION, Grid, Item, Ranged
+from vrreplay.tomlfiles import Settings, fault, read_toml, unique_names
 
-MOST_SCALE_POINTS = 11
-
-
-class BaseItem(Settings):
-    name: Name
-    text: str
+Answers = Mapping[str, str | None]
 
 
-class Choice(BaseItem):
-    type: Literal["choice"] = "choice"
-    options: Annotated[list[str], Field(min_length=2, max_length=12)]
-
-
-class Scale(BaseItem):
-    type: Literal["scale"] = "scale"
-    min: int = 1
-    max: int = 5
-    labels: list[str] = Field(default_factory=list)
-    """One for each point, or two for the ends."""
-
-    @model_validator(mode="after")
-    def _fits(self) -> Self:
-        points = self.max - self.min + 1
-        if not 2 <= points <= MOST_SCALE_POINTS:
-            raise fault(
-                f"A scale from {self.min} to {self.max} has {points} points.",
-                f"Give it 2 to {MOST_SCALE_POINTS}.",
-                "max",
-            )
-        if len(self.labels) not in (0, 2, points):
-            raise fault(f"There are {len(self.labels)} labels.", f"Give 2 for the ends, or all {points}.", "labels")
-        return self
-
-
-Item = Annotated[Annotated[Choice, Tag("choice")] | Annotated[Scale, Tag("scale")], Discriminator(type_of)]
+class Score(Settings):
+    loadings: Annotated[dict[str, float], Field(min_length=1)]
+    """The weight of each item that belongs to this score."""
 
 
 class Questionnaire(Settings):
     title: str = ""
+    stand_in_wording: bool = False
+    """The prompts are not the instrument's validated wording, which a lab should supply as a table."""
     items: Annotated[list[Item], Field(min_length=1, max_length=1000)]
+    scores: dict[str, Score] = Field(default_factory=dict)
 
     @model_validator(mode="after")
-    def _names_differ(self) -> Self:
-        unique_names([item.name for item in self.items], "items", "items")
+    def _holds_together(self) -> Self:
+        names = [item.name for item in self.items]
+        unique_names(names, "items", "items")
+        taken = set(names)
+        for index, item in enumerate(self.items):
+            if isinstance(item, Grid) and (twice := taken.intersection(item.rows)):
+                raise fault(f"The name '{twice.pop()}' is used twice.", "Give each row its own.", "items", index, "rows")
+            taken.update(item.keys)
+            if item.jumps:
+                _check_jumps(item, [*names[index + 1 :], END, END_SESSION], index)
+        numeric = [key for item in self.items if isinstance(item, Ranged) for key in item.keys]
+        for name, score in self.scores.items():
+            for key in score.loadings.keys() - set(numeric):
+                raise fault(f"'{key}' is not an item answered with a number.", suggest(key, numeric), "scores", name)
         return self
+
+    def after(self, index: int, answers: Answers) -> int | None:
+        """The item that follows one; `len(items)` at the end, and None if the session is to end."""
+        item = self.items[index]
+        target = next((jump.to for jump in item.jumps if jump.is_taken(answers.get(item.name))), None)
+        if target in (END, END_SESSION):
+            return len(self.items) if target == END else None
+        return index + 1 if target is None else [item.name for item in self.items].index(target)
+
+    def first_unanswered(self, answers: Answers) -> int | None:
+        index: int | None = 0
+        while index is not None and index < len(self.items) and all(key in answers for key in self.items[index].keys):
+            index = self.after(index, answers)
+        return index
+
+
+def _check_jumps(item: Item, targets: list[str], index: int) -> None:
+    for jump in item.jumps:
+        key = ("items", index, "jumps")
+        compares = jump.below is not None or jump.above is not None
+        if jump.to not in targets:
+            raise fault(f"No item '{jump.to}' follows this one.", suggest(jump.to, targets), *key)
+        if (compares and not isinstance(item, Ranged)) or (isinstance(item, Grid) and (compares or jump.when)):
+            raise fault("This item's answer cannot be compared that way.", "Use 'when' with one of its options.", *key)
+        if jump.when is not None and jump.when not in (options := getattr(item, "options", [jump.when])):
+            raise fault(f"'{jump.when}' is not an answer to this item.", suggest(jump.when, options), *key)
 
 
 def read_questionnaire(path: Path) -> Questionnaire:

@@ -1,58 +1,102 @@
 """The steps a protocol is made of."""
 
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Discriminator, Field, Tag, ValidationInfo, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, ValidationInfo, field_validator, model_validator
 
 from vrreplay.study.questionnaire import Questionnaire, read_questionnaire
-from vrreplay.tomlfiles import ExistingFile, Name, Settings, beside, beside_or_shipped, fault, type_of
+from vrreplay.tomlfiles import ExistingFile, Name, Settings, beside, beside_or_shipped, existing, fault, type_of
+from vrreplay.venue.shapes import Outline, Point
+from vrreplay.study.wording import with_wording
 
 LONGEST_STEP_S = 86_400
 Seconds = Annotated[float, Field(ge=0, le=LONGEST_STEP_S)]
 Duration = Annotated[float, Field(gt=0, le=LONGEST_STEP_S)]
+EyeHeight = Annotated[float, Field(ge=0.5, le=2.5)]
 
 
 class BaseStep(Settings):
-    name: Name
+    name: Annotated[str, Field(min_length=1, max_length=120)]
+    groups: list[str] | None = None
+    """Only these groups have the step."""
+    repeat: Annotated[int, Field(ge=1, le=1000)] = 1
 
 
-class InstructionStep(BaseStep):
+class Shown(BaseStep):
+    on: Literal["headset", "monitor"] = "headset"
+    note: str = ""
+    """What the experimenter is told when the step begins."""
+
+
+class InstructionStep(Shown):
     type: Literal["instruction"] = "instruction"
     title: str = ""
     text: str
     min_seconds: Seconds = 0
 
 
-class QuestionnaireStep(BaseStep):
+class PauseStep(Shown):
+    type: Literal["pause"] = "pause"
+    title: str = ""
+    text: str = "Please wait a moment."
+    duration: Duration | None = None
+    """Without one, the pause lasts until the experimenter goes on."""
+
+
+class QuestionnaireStep(Shown):
     type: Literal["questionnaire"] = "questionnaire"
     questionnaire: Questionnaire
+    wording: Path | None = None
+    wording_column: str = "text"
 
     @model_validator(mode="before")
     @classmethod
-    def _from_file_or_inline(cls, table: Any, info: ValidationInfo) -> Any:
-        if not isinstance(table, dict) or "questionnaire" in table:
+    def _from_files(cls, table: Any, info: ValidationInfo) -> Any:
+        if not isinstance(table, dict) or not info.context:
             return table
         table = {key.lower(): value for key, value in table.items()}
         if "file" not in table:
             raise fault("'file' is missing.", 'Name the questionnaire: file = "mood.toml".')
-        path = beside(table.pop("file"), info)
-        if not path.is_file():
-            raise fault(f"There is no file {path}.", "Check its name; paths count from this file's folder.", "file")
-        return table | {"questionnaire": read_questionnaire(path)}
+        questionnaire = read_questionnaire(existing(table.pop("file"), info, "file"))
+        if "wording" in table:
+            # Stand-in prompts serve until a lab supplies the table.
+            optional = questionnaire.stand_in_wording
+            path = table["wording"] = beside(table["wording"], info, "own_folder") if optional else existing(table["wording"], info, "wording")
+            if path.is_file():
+                questionnaire = with_wording(questionnaire, path, str(table.get("wording_column", "text")))
+        return table | {"questionnaire": questionnaire}
 
 
-class VideoStep(BaseStep):
+class VideoStep(Shown):
     type: Literal["video"] = "video"
-    file: ExistingFile | None = None
+    optional: bool = False
+    """Whether the built-in calm scene may stand in for a file that is not there."""
+    file: Path | None = None
     """Without a file, the built-in calm scene plays."""
     duration: Duration | None = None
     volume: Annotated[float, Field(ge=0, le=1)] = 1
 
+    @field_validator("file")
+    @classmethod
+    def _found(cls, file: Path | None, info: ValidationInfo) -> Path | None:
+        return file and (beside(file, info, "own_folder") if info.data.get("optional") else existing(file, info))
+
     @model_validator(mode="after")
     def _has_an_end(self) -> Self:
-        if self.file is None and self.duration is None:
-            raise fault("'file' is missing.", "Name a video, or set a duration for the built-in calm scene.")
+        if (self.file is None or self.optional) and self.duration is None:
+            raise fault("'file' or 'duration' is missing.", "Name a video, and set a duration if it is optional.")
         return self
+
+
+class TrainingStep(Shown):
+    type: Literal["training"] = "training"
+    geometry: Annotated[str, AfterValidator(beside_or_shipped)] | None = None
+    at: Point | None = None
+    facing: float = 0
+    """Degrees anticlockwise from +y."""
+    decorations: bool = True
+    eye_height: EyeHeight = 1.65
 
 
 class Mix(Settings):
@@ -78,7 +122,7 @@ class Simulated(Settings):
     minutes: Annotated[float, Field(gt=0)] | None = None
 
 
-class ReplayStep(BaseStep):
+class ReplayStep(Shown):
     type: Literal["replay"] = "replay"
     trace: ExistingFile | None = None
     simulation: Simulated | None = None
@@ -86,6 +130,8 @@ class ReplayStep(BaseStep):
     fps: Annotated[float, Field(gt=0)] | None = None
     unit: Literal["m", "cm", "mm"] | None = None
     follow: str = "auto"
+    starts_in: Outline | None = None
+    ends_in: Outline | None = None
     start: float | None = None
     duration: Duration | None = None
 
@@ -95,7 +141,7 @@ class ReplayStep(BaseStep):
     decorations: bool = True
     smoothing: Annotated[float, Field(ge=0, le=1)] = 0.35
 
-    eye_height: Annotated[float, Field(ge=0.5, le=2.5)] = 1.65
+    eye_height: EyeHeight = 1.65
     max_turn_rate: Annotated[float, Field(ge=0, le=360)] = 20
     max_acceleration: Annotated[float, Field(ge=0.1, le=20)] = 1
     head_translation: bool = False
@@ -105,16 +151,18 @@ class ReplayStep(BaseStep):
     sound: Annotated[float, Field(ge=0, le=1)] = 0
 
     @model_validator(mode="after")
-    def _has_one_trace(self) -> Self:
-        if (self.trace is None) == (self.simulation is None):
+    def _has_one_trace(self, info: ValidationInfo) -> Self:
+        if info.context and (self.trace is None) == (self.simulation is None):  # a stored plan has both
             raise fault("A replay needs either 'trace' or 'simulation'.", 'Name one of them: trace = "run.txt".')
         return self
 
 
-Step = Annotated[
+TaggedStep = (
     Annotated[InstructionStep, Tag("instruction")]
     | Annotated[QuestionnaireStep, Tag("questionnaire")]
+    | Annotated[TrainingStep, Tag("training")]
     | Annotated[VideoStep, Tag("video")]
-    | Annotated[ReplayStep, Tag("replay")],
-    Discriminator(type_of),
-]
+    | Annotated[ReplayStep, Tag("replay")]
+    | Annotated[PauseStep, Tag("pause")]
+)
+Step = Annotated[TaggedStep, Discriminator(type_of)]

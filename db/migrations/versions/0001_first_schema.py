@@ -41,8 +41,9 @@ def upgrade() -> None:
         required=who | {"seed": sa.BigInteger, "started_utc": INSTANT, "plan": LONG_TEXT},
         optional={"group_name": NAME},
     )
+    create("erasures", sa.Column("session", sa.String(36), primary_key=True), required={})
     step = {"step": NAME, "attempt": sa.Integer}
-    create_log("runs", {"utc": INSTANT, "clock_ns": sa.BigInteger, "display": NAME, "facts": LONG_TEXT})
+    create_log("runs", {"utc": INSTANT, "clock_ns": sa.BigInteger, "display": NAME, "facts": LONG_TEXT}, {"boot": NAME})
     create_log("events", {"event": sa.String(64)}, step | {"code": sa.Integer, "detail": sa.Text})
     create_log("answers", step | {"item": NAME, "response_ns": sa.BigInteger}, {"value": sa.Text, "number": sa.Double})
     create_log("poses", step | dict.fromkeys(("replay_time_s", "x", "y", "z", "qx", "qy", "qz", "qw"), sa.Double))

@@ -8,6 +8,7 @@ import panda3d.core as p3d
 from PIL import Image
 
 from vrreplay.errors import VrreplayError
+from vrreplay.presenter.displays.monitors import chosen_monitor
 from vrreplay.presenter.frames import FieldOfView
 from vrreplay.presenter.graphics.shaders import NEUTRAL
 from vrreplay.presenter.messages import has_screen
@@ -35,7 +36,10 @@ notify-level-glgsg error
 class Canvas:
     """`world` is the scene graph. `rig` is the tracking space within it, and carries the eyes."""
 
-    def __init__(self, *, windowed: bool, quality: str, vsync: bool = False) -> None:
+    def __init__(self, *, windowed: bool, quality: str, vsync: bool = False, monitor: int | None = None) -> None:
+        """A window fills the `monitor` of that number, if one is given."""
+        self.monitor = chosen_monitor(monitor) if windowed and has_screen() else None
+        self._fills_monitor = bool(monitor)
         p3d.load_prc_file_data("vrreplay", f"{_CONFIGURATION}sync-video {int(vsync)}")
         module = "pandagl" if windowed or sys.platform != "linux" else "p3headlessgl"
         self.pipe = p3d.GraphicsPipeSelection.get_global_ptr().make_module_pipe(module)
@@ -45,19 +49,23 @@ class Canvas:
             raise _no_opengl(windowed)
         self.context = self.host.gsg
         self.renderer: str = self.context.driver_renderer
-        software = any(name in self.renderer.lower() for name in _SOFTWARE_RENDERERS)
+        self.software = software = any(name in self.renderer.lower() for name in _SOFTWARE_RENDERERS)
         self.quality = QUALITIES[("low" if software else "high") if quality == "auto" else quality]
         if software:  # Mesa's anisotropic filter can take minutes over one floor seen edge-on
             self.quality = replace(self.quality, anisotropy=1)
         self.world = p3d.NodePath("world")
         self.world.set_antialias(p3d.AntialiasAttrib.M_multisample)
         self.rig = self.world.attach_new_node("rig")
+        self.neck = self.rig.attach_new_node("neck")
+        """Turns the eyes further than the display reports; only the autopilot uses it."""
 
     def _open_host(self, windowed: bool) -> p3d.GraphicsOutput | None:
         buffer = p3d.FrameBufferProperties()
         buffer.rgb_color, buffer.back_buffers = True, int(windowed)
         buffer.set_rgba_bits(8, 8, 8, 0)
         window = p3d.WindowProperties(size=WINDOW_SIZE if windowed else (16, 16), title="vrreplay")
+        if self.monitor and self._fills_monitor:
+            window.origin, window.size, window.undecorated = self.monitor.origin, self.monitor.size, True
         kind = p3d.GraphicsPipe.BF_require_window if windowed else p3d.GraphicsPipe.BF_refuse_window
         host = self.engine.make_output(self.pipe, "host", 10, buffer, window, kind)
         self.engine.open_windows()
@@ -109,7 +117,7 @@ class Eye:
         self.buffer.set_clear_depth_active(True)
         self._lens = p3d.MatrixLens()
         self._field: FieldOfView | None = None
-        self.camera = canvas.rig.attach_new_node(p3d.Camera("eye", self._lens))
+        self.camera = canvas.neck.attach_new_node(p3d.Camera("eye", self._lens))
         self.buffer.make_display_region().camera = self.camera
 
     @property

@@ -1,32 +1,32 @@
 """Opening the display that was asked for, or the best there is."""
 
-from vrreplay.errors import VrreplayError
+from vrreplay.errors import InputError, VrreplayError
 from vrreplay.presenter.displays.canvas import Canvas
 from vrreplay.presenter.displays.display import Display
 from vrreplay.presenter.displays.flat import Desktop, Offscreen
-from vrreplay.presenter.messages import has_screen
+from vrreplay.presenter.messages import Pulse, has_screen
 
 
-def _open_headset(quality: str) -> Display:
+def _open_headset(quality: str, monitor: int | None, pulse: Pulse) -> Display:
     try:  # OpenXR and PyOpenGL load system libraries that the other displays do without
         from vrreplay.presenter.displays.openxr.headset import Headset
     except (ImportError, OSError, AttributeError, NotImplementedError) as error:
         raise VrreplayError(f"OpenXR cannot be loaded ({error}).", "Use --display desktop on this computer.") from error
-    return Headset(quality)
+    return Headset(quality, monitor, pulse)
 
 
-def open_display(name: str, quality: str) -> tuple[Display, str]:
+def open_display(name: str, quality: str, monitor: int | None = None, pulse: Pulse | None = None) -> tuple[Display, str]:
     """The display, and the reason if `auto` had to settle for less than a headset."""
     reason = ""
     if name == "auto" and not has_screen():
         name, reason = "offscreen", "There is no screen."
     if name in ("auto", "headset"):
         try:
-            return _open_headset(quality), reason
+            return _open_headset(quality, monitor, pulse or Pulse()), reason
         except VrreplayError as error:
-            if name == "headset":
+            if name == "headset" or isinstance(error, InputError):
                 raise
             name, reason = "desktop", error.cause
     if name == "desktop":
-        return Desktop(Canvas(windowed=True, quality=quality, vsync=True)), reason
+        return Desktop(Canvas(windowed=True, quality=quality, vsync=True, monitor=monitor)), reason
     return Offscreen(Canvas(windowed=False, quality=quality)), reason

@@ -12,8 +12,9 @@ class Display(Protocol):
     name: str
     canvas: Canvas
 
-    def begin_frame(self, *, free_look: bool) -> Frame:
-        """Wait until it is time to draw. Without `free_look`, a monitor looks squarely at the screen ahead."""
+    def begin_frame(self, *, free_look: bool, on_monitor: bool = False) -> Frame:
+        """Wait until it is time to draw. Without `free_look`, a monitor looks squarely at the screen ahead.
+        With `on_monitor`, a headset leaves the frame to the monitor beside it."""
 
     def end_frame(self) -> bool:
         """Draw and present the frame. True if it was ready in time."""

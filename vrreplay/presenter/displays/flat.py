@@ -6,6 +6,7 @@ import panda3d.core as p3d
 from PIL import Image
 
 from vrreplay.presenter.displays.canvas import Canvas, Eye, symmetric_field
+from vrreplay.presenter.displays.monitors import USUAL_REFRESH_HZ
 from vrreplay.presenter.displays.pacing import Pacer
 from vrreplay.presenter.displays.window import Window
 from vrreplay.presenter.frames import Controls, Frame, Ray
@@ -13,7 +14,6 @@ from vrreplay.presenter.frames import Controls, Frame, Ray
 WORLD_DEGREES, SCREEN_DEGREES = 60.0, 40.0
 """The vertical field of view when looking round a scene, and when reading a page or watching a film."""
 OFFSCREEN_SIZE = (960, 540)
-USUAL_REFRESH_HZ = 60.0
 _DRAG_DEGREES = 200.0
 """The turn for a drag across the whole window."""
 
@@ -38,7 +38,7 @@ class Offscreen:
         self.eye.aim(head, field)
         return Frame(time_ns, self._pacer.period_ns, head, (p3d.LPoint3(),), field, Controls())
 
-    def begin_frame(self, *, free_look: bool) -> Frame:
+    def begin_frame(self, *, free_look: bool, on_monitor: bool = False) -> Frame:
         return self.frame_at(self._pacer.promise(), free_look=free_look)
 
     def end_frame(self) -> bool:
@@ -64,10 +64,10 @@ class Desktop(Offscreen):
 
     def __init__(self, canvas: Canvas) -> None:
         self.window = Window(canvas)
-        super().__init__(canvas, self.window.size, _refresh_hz(canvas))
+        super().__init__(canvas, self.window.size, canvas.monitor.refresh_hz if canvas.monitor else USUAL_REFRESH_HZ)
         self._dragged_from: tuple[float, float] | None = None
 
-    def begin_frame(self, *, free_look: bool) -> Frame:
+    def begin_frame(self, *, free_look: bool, on_monitor: bool = False) -> Frame:
         if self.eye.size != self.window.size:
             self.eye.buffer.set_size(*self.window.size)
         self.window.show(self.eye)
@@ -84,15 +84,3 @@ class Desktop(Offscreen):
             )
             pointer = Ray(p3d.LPoint3(), frame.head.get_quat().xform(through))
         return replace(frame, controls=Controls(pointer, read.clicked, keys=read.keys))
-
-
-def _refresh_hz(canvas: Canvas) -> float:
-    """Panda3D lists the monitor's modes but not the current one, so the rate is known only if they agree."""
-    modes = canvas.pipe.get_display_information()
-    size = canvas.pipe.get_display_width(), canvas.pipe.get_display_height()
-    rates = {
-        modes.get_display_mode_refresh_rate(mode)
-        for mode in range(modes.get_total_display_modes())
-        if (modes.get_display_mode_width(mode), modes.get_display_mode_height(mode)) == size
-    }
-    return float(rates.pop()) if len(rates) == 1 and min(rates) >= 24 else USUAL_REFRESH_HZ

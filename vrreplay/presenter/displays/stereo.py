@@ -19,7 +19,7 @@ class Stereo(Offscreen):
         self.eyes = self.eye, Eye(canvas, size)
         self._time_ns = 0
 
-    def begin_frame(self, *, free_look: bool) -> Frame:
+    def begin_frame(self, *, free_look: bool, on_monitor: bool = False) -> Frame:
         self._time_ns += self._pacer.period_ns
         head = p3d.TransformState.make_hpr((self.yaw, self.pitch, 0))
         poses = [head.compose(p3d.TransformState.make_pos((side * EYE_SPACING, 0, 0))) for side in (-0.5, 0.5)]

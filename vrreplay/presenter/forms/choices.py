@@ -1,62 +1,193 @@
-"""Questions that are answered by picking one of several buttons."""
+"""Questions that are answered by picking among buttons. The arrow keys move, and space picks."""
 
 import random
 from functools import partial
+from typing import Any
 
-from vrreplay.presenter.forms.page import FAINT, Box, Page
-from vrreplay.study.questionnaire import Choice, Scale
+from PIL import Image, ImageOps
+
+from vrreplay.errors import InputError
+from vrreplay.presenter.forms.page import ACCENT, FAINT, HINT, RULE, Box, Page
+from vrreplay.presenter.forms.widget import Widget
+from vrreplay.study.items import END_SESSION, SEPARATOR
+from vrreplay.study.words import Words
+
+ARROWS = {"arrow_down": 1, "arrow_right": 1, "arrow_up": -1, "arrow_left": -1}
 
 
-class OneOf:
-    def __init__(self, values: list[str]) -> None:
-        self._values = values
-        self.value: str | None = None
+def _list_cells(box: Box, count: int) -> list[Box]:
+    columns = 1 if count <= 5 else 2
+    rows = -(-count // columns)
+    box = box._replace(bottom=min(box.bottom, box.top + 104 * rows))
+    return [box.cell(index, columns, rows) for index in range(count)]
 
-    def _choose(self, value: str) -> None:
-        self.value = value
 
-    def _button(self, page: Page, index: int, box: Box, size: int = 38) -> None:
-        value = self._values[index]
-        page.button(f"option {index}", box, value, partial(self._choose, value), chosen=value == self.value, size=size)
+def _stepped(options: list[str], value: str | None, step: int) -> str:
+    return options[(options.index(value) + step) % len(options) if value else 0]
+
+
+def _draw_labels(page: Page, labels: list[str], points: int, box: Box, size: int) -> None:
+    for index, label in enumerate(labels):
+        align = 0.5 if len(labels) == points else index
+        page.text(label, box.cell(index, len(labels)), size, colour=FAINT, align=align)
+
+
+class ChoiceWidget(Widget):
+    def _choose(self, option: str) -> None:
+        self.value = None if option == self.value and self.item.optional else option
+
+    def _button(self, page: Page, option: str, box: Box, size: int = 38) -> None:
+        page.button(f"option {option}", box, option, partial(self._choose, option), chosen=option == self.value, size=size)
+
+    def draw(self, page: Page, box: Box) -> None:
+        for option, cell in zip(self.item.options, _list_cells(box, len(self.item.options)), strict=True):
+            self._button(page, option, cell)
 
     def type(self, key: str) -> bool:
-        step = {"arrow_down": 1, "arrow_right": 1, "arrow_up": -1, "arrow_left": -1}.get(key)
-        if step:
-            index = self._values.index(self.value) + step if self.value else 0
-            self.value = self._values[index % len(self._values)]
-        return bool(step)
+        if key in ARROWS:
+            self.value = _stepped(self.item.options, self.value, ARROWS[key])
+        elif key in self.item.options:
+            self.value = key
+        return key in ARROWS or key in self.item.options
 
     def wish(self, rng: random.Random) -> str:
-        return f"option {rng.randrange(len(self._values))}"
+        ending = [jump for jump in self.item.jumps if jump.to == END_SESSION]
+        harmless = [option for option in self.item.options if not any(jump.is_taken(option) for jump in ending)]
+        return f"option {rng.choice(harmless or self.item.options)}"
 
 
-class ChoiceWidget(OneOf):
-    def __init__(self, item: Choice) -> None:
-        super().__init__(item.options)
-        self.number = None
+class ScaleWidget(ChoiceWidget):
+    def draw(self, page: Page, box: Box) -> None:
+        points, buttons = len(self.item.options), box._replace(top=box.top + 50, bottom=box.top + 190)
+        for index, option in enumerate(self.item.options):
+            self._button(page, option, buttons.cell(index, points), size=50)
+        _draw_labels(page, self.item.labels, points, box._replace(top=box.top + 205), 34)
+
+
+class PictureWidget(ChoiceWidget):
+    def __init__(self, item: Any, words: Words) -> None:
+        super().__init__(item, words)
+        self._pictures = {}
+        for option, path in item.pictures.items():
+            try:
+                with Image.open(path) as picture:
+                    picture.thumbnail((700, 700))
+                    self._pictures[option] = ImageOps.exif_transpose(picture).convert("RGBA")
+            except (OSError, Image.DecompressionBombError) as error:
+                raise InputError(path, "It cannot be read as a picture.", "Save it as PNG or JPEG.") from error
 
     def draw(self, page: Page, box: Box) -> None:
-        columns = 1 if len(self._values) <= 5 else 2
-        rows = -(-len(self._values) // columns)
-        box = box._replace(bottom=min(box.bottom, box.top + 104 * rows))
-        for index in range(len(self._values)):
-            self._button(page, index, box.cell(index, columns, rows))
+        rows = 1 if len(self._pictures) <= 5 else 2
+        for index, (option, picture) in enumerate(self._pictures.items()):
+            cell = box.cell(index, -(-len(self._pictures) // rows), rows)
+            cell = cell._replace(bottom=min(cell.bottom, cell.top + cell.right - cell.left))
+            page.button(f"option {option}", cell, "", partial(self._choose, option), chosen=option == self.value)
+            page.picture(picture, cell.inset(18, 18))
 
 
-class ScaleWidget(OneOf):
-    def __init__(self, item: Scale) -> None:
-        super().__init__([str(point) for point in range(item.min, item.max + 1)])
-        self._labels = item.labels
+class MultipleWidget(Widget):
+    def __init__(self, item: Any, words: Words) -> None:
+        super().__init__(item, words)
+        self._picked: list[str] = []
+        self._focus: str | None = None
+
+    def _limits(self) -> tuple[int, int]:
+        return self.item.min, self.item.max
+
+    def _in_order(self) -> list[str]:
+        return [option for option in self.item.options if option in self._picked]
+
+    def _label(self, option: str) -> str:
+        return option
+
+    def _hint(self) -> str:
+        return self.words.choose_several
+
+    def _toggle(self, option: str) -> None:
+        fewest, most = self._limits()
+        if option in self._picked:
+            self._picked.remove(option)
+        elif len(self._picked) < most:
+            self._picked.append(option)
+        self.value = SEPARATOR.join(self._in_order()) if len(self._picked) >= fewest else None
 
     @property
-    def number(self) -> int | None:
-        return int(self.value) if self.value else None
+    def untouched(self) -> bool:
+        return not self._picked
 
     def draw(self, page: Page, box: Box) -> None:
-        points = len(self._values)
-        buttons, labels = (box._replace(top=box.top + 50, bottom=box.top + 190), box._replace(top=box.top + 205))
-        for index in range(points):
-            self._button(page, index, buttons.cell(index, points), size=50)
-        for index, label in enumerate(self._labels):
-            align = 0.5 if len(self._labels) == points else index
-            page.text(label, labels.cell(index, len(self._labels)), 34, colour=FAINT, align=align)
+        page.text(self._hint(), HINT, 30, colour=FAINT, middle=True)
+        for option, cell in zip(self.item.options, _list_cells(box, len(self.item.options)), strict=True):
+            page.button(f"option {option}", cell, self._label(option), partial(self._toggle, option), chosen=option in self._picked)
+            if option == self._focus:
+                page.draw.rounded_rectangle(cell.inset(-5, -5), 16, outline=ACCENT, width=3)
+
+    def type(self, key: str) -> bool:
+        if key in ARROWS:
+            self._focus = _stepped(self.item.options, self._focus, ARROWS[key])
+        elif key == " " and self._focus:
+            self._toggle(self._focus)
+        return key in ARROWS or key == " "
+
+    def wish(self, rng: random.Random) -> str:
+        return f"option {rng.choice([option for option in self.item.options if option not in self._picked])}"
+
+
+class RankingWidget(MultipleWidget):
+    def _limits(self) -> tuple[int, int]:
+        return len(self.item.options), len(self.item.options)
+
+    def _in_order(self) -> list[str]:
+        return self._picked
+
+    def _label(self, option: str) -> str:
+        return f"{self._picked.index(option) + 1}.  {option}" if option in self._picked else option
+
+    def _hint(self) -> str:
+        return self.words.rank
+
+
+class GridWidget(Widget):
+    """With keys: a digit answers the marked row and moves down, and the arrows move about."""
+
+    def __init__(self, item: Any, words: Words) -> None:
+        super().__init__(item, words)
+        self._values: dict[str, str | None] = dict.fromkeys(item.rows)
+        self._focus: str | None = None
+
+    def answers(self) -> dict[str, str | None]:
+        return dict(self._values)
+
+    @property
+    def untouched(self) -> bool:
+        return True  # each row of an optional grid may be left out by itself
+
+    def draw(self, page: Page, box: Box) -> None:
+        points, rows = len(self.item.options), len(self.item.rows)
+        scale = box._replace(left=box.right - min(160 * points, 880))
+        _draw_labels(page, self.item.labels, points, scale._replace(top=box.top - 22, bottom=box.top + 46), 26)
+        body = box._replace(top=box.top + 48, bottom=min(box.bottom, box.top + 48 + 96 * rows))
+        for index, (name, text) in enumerate(self.item.rows.items()):
+            row = body.cell(index, 1, rows, gap=10)
+            page.draw.line((row.left, row.bottom + 5, scale.left - 16, row.bottom + 5), RULE, 1)
+            colour = {"colour": ACCENT} if name == self._focus else {}
+            page.text(text, row._replace(right=scale.left - 16).inset(0, -4), 32, middle=True, **colour)
+            for column, option in enumerate(self.item.options):
+                cell, choose = row._replace(left=scale.left).cell(column, points), partial(self._values.__setitem__, name, option)
+                page.button(f"{name} {option}", cell, option, choose, chosen=option == self._values[name], size=32)
+
+    def type(self, key: str) -> bool:
+        if key not in ARROWS and key not in self.item.options:
+            return False
+        rows = list(self._values)
+        self._focus = focus = self._focus or rows[0]
+        if key in ("arrow_left", "arrow_right"):
+            self._values[focus] = _stepped(self.item.options, self._values[focus], ARROWS[key])
+            return True
+        if key in self.item.options:
+            self._values[focus] = key
+        self._focus = _stepped(rows, focus, ARROWS.get(key, 1))
+        return True
+
+    def wish(self, rng: random.Random) -> str:
+        return f"{next(name for name, value in self._values.items() if not value)} {rng.choice(self.item.options)}"

@@ -7,7 +7,9 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw, ImageFont, ImageOps
+
+from vrreplay.study.words import Look
 
 PAGE_SIZE = WIDTH, HEIGHT = (1600, 1000)
 MARGIN = 90
@@ -35,6 +37,7 @@ class Box(NamedTuple):
 
 BODY = Box(MARGIN, 150, WIDTH - MARGIN, 830)
 FORWARD = Box(WIDTH - MARGIN - 340, 860, WIDTH - MARGIN, 955)
+HINT = FORWARD._replace(left=MARGIN, right=FORWARD.left - 30)
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class Button:
     key: str
     place: tuple[float, ...]
     """Left, top, right and bottom, as shares of the page."""
-    press: Callable[[], None]
+    press: Callable[[], object]
 
     @property
     def centre(self) -> tuple[float, float]:
@@ -80,13 +83,16 @@ def _wrapped(text: str, font: ImageFont.FreeTypeFont, width: float, *, split_wor
 
 
 class Page:
-    def __init__(self, heading: str = "", corner: str = "") -> None:
+    def __init__(self, look: Look, heading: str = "", corner: str = "") -> None:
         self.image = Image.new("RGB", PAGE_SIZE, PAPER)
         self.draw = ImageDraw.Draw(self.image)
         self.buttons: dict[str, Button] = {}
+        self.pointed_at = (0.5, 0.5)
+        """Where the pointer was when a button was pressed."""
+        self.texts: list[str] = []
         self.overflowing: list[str] = []
         """Texts that did not fit even at the smallest size."""
-        self._font_path = default_font()
+        self._font_path = look.font or default_font()
         if heading or corner:
             self.text(heading, Box(MARGIN, 40, WIDTH - 300, 112), 46, colour=ACCENT, middle=True)
             self.text(corner, Box(WIDTH - 280, 40, WIDTH - MARGIN, 112), 30, colour=FAINT, align=1, middle=True)
@@ -98,6 +104,7 @@ class Page:
         """Write in a box, smaller if need be, and return the height at which the text ends.
         `align` is 0 for left, 0.5 for centred and 1 for right."""
         width = box.right - box.left
+        self.texts.append(text)
         for tried in [*range(size, SMALLEST_TEXT, -2), SMALLEST_TEXT]:
             font = _font(self._font_path, tried)
             lines = _wrapped(text, font, width, split_words=tried == SMALLEST_TEXT)
@@ -114,7 +121,7 @@ class Page:
         return top
 
     def button(
-        self, key: str, box: Box, label: str, press: Callable[[], None] | None, *, chosen: bool = False, size: int = 38
+        self, key: str, box: Box, label: str, press: Callable[[], object] | None, *, chosen: bool = False, size: int = 38
     ) -> None:
         """Without `press`, the button is greyed out."""
         fill, colour = (PAPER, "#8d939a") if press is None else (ACCENT, "white") if chosen else (BUTTON, INK)
@@ -125,6 +132,10 @@ class Page:
         if press:
             place = box.left / WIDTH, box.top / HEIGHT, box.right / WIDTH, box.bottom / HEIGHT
             self.buttons[key] = Button(key, place, press)
+
+    def picture(self, picture: Image.Image, box: Box) -> None:
+        fitted = ImageOps.contain(picture, (int(box.right - box.left), int(box.bottom - box.top)))
+        self.image.paste(fitted, (int(box.left + box.right - fitted.width) // 2, int(box.top + box.bottom - fitted.height) // 2), fitted)
 
     def button_at(self, place: tuple[float, float]) -> Button | None:
         x, y = place

@@ -35,3 +35,7 @@ class Veil:
             self._node.show()
         else:
             self._node.hide()
+
+    def darken(self, opacity: float) -> None:
+        """To at least this opacity, whatever the scene has set."""
+        self.set(max(self._opacity[0], opacity), self._vignette[0])

@@ -1,62 +1,14 @@
-"""Scenes that are read and answered on a panel: instructions and questionnaires."""
+"""Scenes that are read and answered on a panel: instructions, pauses and questionnaires."""
 
 from typing import Any
 
 from vrreplay.presenter.forms.form import Form
-from vrreplay.presenter.forms.instruction import InstructionForm
-from vrreplay.presenter.forms.page import PAGE_SIZE, Button
+from vrreplay.presenter.forms.notices import InstructionForm, PauseForm
 from vrreplay.presenter.forms.questionnaire import QuestionnaireForm
 from vrreplay.presenter.frames import Frame
-from vrreplay.presenter.graphics.screen import Screen
-from vrreplay.presenter.scenes.scene import Scene, Stage, Wish
-from vrreplay.study.steps import InstructionStep, QuestionnaireStep
-
-PANEL_HEIGHT = 1.2
-DWELL_S = 1.2
-"""How long the gaze must rest on a button to press it."""
-
-
-class Panel:
-    """A form on a screen, worked by pointer, gaze or keys."""
-
-    def __init__(self, scene: Scene, form: Form) -> None:
-        self._form, self._rig = form, scene.stage.canvas.rig
-        self.screen = Screen(scene.root, scene.stage.canvas.context, PAGE_SIZE, PANEL_HEIGHT)
-        self._gazed_at: tuple[str, float] | None = None
-        self._spent: tuple[float, ...] | None = None
-        self._redraw()
-
-    def _redraw(self) -> None:
-        self._page = self._form.page()
-        self.screen.show(self._page.image.tobytes("raw", "BGRX"))
-
-    def operate(self, frame: Frame, elapsed_s: float) -> None:
-        controls = frame.controls
-        changed = self._form.tick(frame.time_ns, elapsed_s)
-        place = self.screen.hit(controls.pointer, self._rig) if controls.pointer else None
-        button = self._page.button_at(place) if place else None
-        dwelt = self._dwell(button, elapsed_s) if controls.by_gaze else 0.0
-        if button and (controls.clicked or dwelt >= 1):
-            button.press()
-            self._spent, changed = button.place, True
-        for key in controls.keys:
-            changed |= self._form.type(key)
-        if changed and not self._form.done:
-            self._redraw()
-        self.screen.point_at(place, button.place if button else None, dwelt)
-
-    def _dwell(self, button: Button | None, elapsed_s: float) -> float:
-        """The share of the dwell that has passed. After a press the gaze must leave the spot to press again."""
-        if button is None or button.place == self._spent:
-            self._gazed_at, self._spent = None, self._spent if button else None
-            return 0.0
-        if self._gazed_at is None or self._gazed_at[0] != button.key:
-            self._gazed_at, self._spent = (button.key, elapsed_s), None
-        return (elapsed_s - self._gazed_at[1]) / DWELL_S
-
-    def wish(self) -> Wish | None:
-        button = self._page.buttons.get(self._form.wish())
-        return Wish(click=self.screen.position(button.centre, self._rig)) if button else None
+from vrreplay.presenter.scenes.panel import Panel
+from vrreplay.presenter.scenes.scene import Scene, Stage, Wish, is_over
+from vrreplay.study.steps import InstructionStep, PauseStep, QuestionnaireStep
 
 
 class FormScene(Scene):
@@ -64,10 +16,11 @@ class FormScene(Scene):
 
     def __init__(self, stage: Stage, step: Any, form: Form) -> None:
         super().__init__(stage, step, None)
-        self._form, self._panel = form, Panel(self, form)
+        self._form, self._panel = form, Panel(self.root, stage.canvas, form)
 
     def play(self, frame: Frame, elapsed_s: float) -> bool:
         self._panel.operate(frame, elapsed_s)
+        self.outcome = "aborted" if self._form.ends_session else "completed"
         return not self._form.done
 
     def wish(self) -> Wish | None:
@@ -76,9 +29,28 @@ class FormScene(Scene):
 
 class InstructionScene(FormScene):
     def __init__(self, stage: Stage, step: InstructionStep, loaded: None) -> None:
-        super().__init__(stage, step, InstructionForm(step))
+        super().__init__(stage, step, InstructionForm(step, stage.look))
+
+
+class PauseScene(FormScene):
+    needs_to_be_seen = False
+
+    def __init__(self, stage: Stage, step: PauseStep, loaded: None) -> None:
+        super().__init__(stage, step, PauseForm(step, stage.look))
+        self._duration_s = step.duration
+
+    def play(self, frame: Frame, elapsed_s: float) -> bool:
+        return super().play(frame, elapsed_s) and not (self._duration_s and is_over(frame, elapsed_s, self._duration_s))
+
+    def proceed(self) -> None:
+        self._form.type("enter")
+
+    def wish(self) -> Wish:
+        return Wish(keys=("enter",))
 
 
 class QuestionnaireScene(FormScene):
     def __init__(self, stage: Stage, step: QuestionnaireStep, loaded: None) -> None:
-        super().__init__(stage, step, QuestionnaireForm(step.questionnaire, stage.record, f"{stage.seed} {step.name}"))
+        seed, answers = f"{stage.seed} {step.name}", stage.earlier_answers
+        form = QuestionnaireForm(step.questionnaire, stage.look, answers, stage.record, lambda: not stage.unsaved_answers, seed)
+        super().__init__(stage, step, form)

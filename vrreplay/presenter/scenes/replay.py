@@ -71,6 +71,8 @@ class ReplayScene(Scene):
         self._home, self._home_heading = p3d.LPoint3(), 0.0
         self._seconds_counted = 0
         self._sound = Sound(murmur_file()) if step.sound else None
+        self.facts = {"follow": step.follow, "trace_time_s": self.replay.window.start_s}
+        self.facts["path_smoothing_s"] = round(self.replay.viewpoint.sigma_s, 3)
         self.jumps = self.replay.jumps
         stage.lobby.hide()
 
@@ -126,7 +128,6 @@ class ReplayScene(Scene):
             self.stage.record("neighbours", time_ns=time_ns, replay_time_s=second, people=int(self._neighbours[second]))
             self._seconds_counted += 1
 
-    def close(self) -> None:
+    def hush(self) -> None:
         if self._sound:
             self._sound.stop()
-        super().close()

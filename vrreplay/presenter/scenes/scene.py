@@ -10,6 +10,7 @@ from vrreplay.presenter.displays.canvas import Canvas
 from vrreplay.presenter.frames import Frame
 from vrreplay.presenter.graphics.backdrops import Veil, backdrop
 from vrreplay.presenter.graphics.shaders import load_shader
+from vrreplay.study.words import Look
 
 Record = Callable[..., None]
 """`record(table, time_ns=..., **columns)` adds a row to the session's records."""
@@ -21,19 +22,25 @@ class Wish:
 
     click: p3d.LPoint3 | None = None
     keys: tuple[str, ...] = ()
+    turn: tuple[float, float] | None = None
+    """Or turn the head, by degrees to the left and up."""
 
 
 class Stage:
     """What outlasts the scenes."""
 
-    def __init__(self, canvas: Canvas, record: Record, seed: int = 0) -> None:
+    def __init__(self, canvas: Canvas, record: Record, seed: int = 0, look: Look | None = None) -> None:
         self.canvas, self.record, self.seed = canvas, record, seed
+        self.look = look or Look()
+        self.earlier_answers: dict[str, str | None] = {}
+        self.unsaved_answers = 0
         self.veil = Veil(canvas.world, canvas.context)
         self.lobby = backdrop(canvas.world, load_shader(canvas.context, "backdrop", "lobby"))
 
     def clear(self) -> None:
         self.veil.set(0)
         self.lobby.show()
+        self.canvas.neck.clear_transform()
 
     def face_forward(self, frame: Frame) -> None:
         """Put the head at the world's origin, looking along +y, with the horizon level."""
@@ -54,6 +61,9 @@ class Scene:
     free_look: ClassVar[bool] = False
     medium: ClassVar[str | None] = None
     """If set, the scene's first and last moments are logged as `<medium>_start` and `<medium>_end`."""
+    needs_to_be_seen: ClassVar[bool] = True
+    """If so, the scene does not begin until the headset shows it."""
+    outcome = "completed"
     typical_moment_s: float = 0.0
     jumps: int | None = None
     """In a replay, the number of tracking errors that the animation did not follow."""
@@ -65,6 +75,8 @@ class Scene:
 
     def __init__(self, stage: Stage, step: Any, loaded: Any) -> None:
         self.stage = stage
+        self.facts: dict[str, object] = {}
+        """Logged with the medium's start."""
         self.root = stage.canvas.world.attach_new_node(step.name)
 
     def settle(self, frame: Frame) -> None:
@@ -75,10 +87,17 @@ class Scene:
         """Draw and log one frame. False, and nothing drawn, when the scene is over."""
         raise NotImplementedError
 
+    def proceed(self) -> None:
+        """The experimenter says to go on."""
+
+    def hush(self) -> None:
+        """Fall silent until the next `play`."""
+
     def wish(self) -> Wish | None:
         return None
 
     def close(self) -> None:
+        self.hush()
         self.root.remove_node()
 
 

@@ -26,6 +26,7 @@ class VideoScene(Scene):
         height = min(HEIGHT, WIDEST * film.size[1] / film.size[0])
         self._screen = Screen(self.root, stage.canvas.context, film.size, height)
         self._show(0.0)
+        self.facts = {"film": step.file.name if step.file else "built-in calm scene"}
         self._sound, self._volume = Sound(film.path) if film.has_sound and step.volume else None, step.volume
 
     def _show(self, elapsed_s: float) -> None:
@@ -40,8 +41,10 @@ class VideoScene(Scene):
             self._sound.keep_to(elapsed_s, self._volume)
         return True
 
-    def close(self) -> None:
-        self._reader.close()
+    def hush(self) -> None:
         if self._sound:
             self._sound.stop()
+
+    def close(self) -> None:
+        self._reader.close()
         super().close()

@@ -16,8 +16,9 @@ from vrreplay.presenter.displays.canvas import Canvas
 from vrreplay.presenter.displays.flat import Desktop
 from vrreplay.presenter.displays.openxr.controllers import Controllers
 from vrreplay.presenter.displays.openxr.geometry import field_from, field_of_both, head_between, pose_from
-from vrreplay.presenter.displays.openxr.lifecycle import RESTART, Session
+from vrreplay.presenter.displays.openxr.lifecycle import Session
 from vrreplay.presenter.displays.openxr.runtime import STEREO, Runtime
+from vrreplay.presenter.messages import RESTART_RUNTIME, Pulse
 from vrreplay.presenter.displays.openxr.swapchain import Swapchain
 from vrreplay.presenter.frames import Controls, Frame, Ray
 
@@ -29,15 +30,16 @@ def _explained(what_happened: str) -> Iterator[None]:
     try:
         yield
     except xr.XrException as error:
-        raise VrreplayError(f"{what_happened} ({type(error).__name__}).", RESTART) from error
+        raise VrreplayError(f"{what_happened} ({type(error).__name__}).", RESTART_RUNTIME) from error
 
 
 class Headset:
     name = "headset"
 
-    def __init__(self, quality: str) -> None:
+    def __init__(self, quality: str, monitor: int | None, pulse: Pulse) -> None:
+        self._pulse = pulse
         self._runtime = runtime = Runtime()
-        self.canvas = Canvas(windowed=True, quality=quality)
+        self.canvas = Canvas(windowed=True, quality=quality, monitor=monitor)
         self._monitor = Desktop(self.canvas)
         self._monitor.end_frame()  # leaves Panda3D's context current, for the binding
         with _explained("The headset's session could not be opened"), contextlib.ExitStack() as on_failure:
@@ -51,17 +53,26 @@ class Headset:
         self._views: list[xr.View] = []
         self._due_ns = 0
 
-    def begin_frame(self, *, free_look: bool) -> Frame:
-        with _explained("The connection to the headset was lost"):
+    def begin_frame(self, *, free_look: bool, on_monitor: bool = False) -> Frame:
+        with self._in_runtime():
             notices = tuple(self._session.poll())
             self._begin()
-            self._views = self._locate()
+            self._views = [] if on_monitor else self._locate()
             for swapchain in self._swapchains:
                 swapchain.eye.buffer.active = bool(self._views)
             self._monitor.eye.buffer.active = not self._views
-            if not self._views:
-                return replace(self._monitor.begin_frame(free_look=free_look), visible=False, notices=notices)
-            return self._frame(notices)
+            if self._views:
+                return self._frame(notices)
+            self._end([])
+        return replace(self._monitor.begin_frame(free_look=free_look), visible=on_monitor, notices=notices)
+
+    @contextlib.contextmanager
+    def _in_runtime(self) -> Iterator[None]:
+        """A frozen runtime never returns from a call, so the manager is shown since when we have waited."""
+        self._pulse.in_runtime_since_ns = now_ns()
+        with _explained("The connection to the headset was lost"):
+            yield
+        self._pulse.in_runtime_since_ns = 0
 
     def _begin(self) -> None:
         self._timing = None
@@ -99,16 +110,17 @@ class Headset:
         )
 
     def end_frame(self) -> bool:
-        with _explained("The connection to the headset was lost"):
-            if not self._views:
-                self._end([])
-                return self._monitor.end_frame()
-            self.canvas.render()
+        if not self._views:
+            return self._monitor.end_frame()
+        self.canvas.render()
+        if self.canvas.software:
+            GL.glFinish()  # or slow drawing would be waited for inside the runtime, and be taken for its freezing
+        with self._in_runtime():
             views = [chain.submit(view) for chain, view in zip(self._swapchains, self._views, strict=True)]
             self._end([xr.CompositionLayerProjection(space=self._session.space, views=views)])
-            on_time = now_ns() <= self._due_ns
-            self.canvas.engine.flip_frame()
-            return on_time
+        on_time = now_ns() <= self._due_ns
+        self.canvas.engine.flip_frame()
+        return on_time
 
     def _end(self, layers: list[xr.CompositionLayerProjection]) -> None:
         if self._timing:

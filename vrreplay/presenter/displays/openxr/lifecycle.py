@@ -8,10 +8,10 @@ import xr
 from vrreplay.errors import VrreplayError
 from vrreplay.presenter.displays.openxr.binding import graphics_binding
 from vrreplay.presenter.displays.openxr.runtime import STEREO, Runtime
+from vrreplay.presenter.messages import RESTART_RUNTIME
 
 State = xr.SessionState
 Kind = xr.StructureType
-RESTART = "Restart the headset's software and check its cable."
 
 
 def _read_as(event: xr.EventDataBuffer, kind: Any) -> Any:
@@ -49,7 +49,7 @@ class Session:
             elif event.type == Kind.EVENT_DATA_REFERENCE_SPACE_CHANGE_PENDING:
                 notices.append("recentred")
             elif event.type == Kind.EVENT_DATA_INSTANCE_LOSS_PENDING:
-                raise VrreplayError("The OpenXR runtime is shutting down.", RESTART)
+                raise VrreplayError("The OpenXR runtime is shutting down.", RESTART_RUNTIME)
 
     def _enter(self, state: xr.SessionState) -> list[str]:
         before, self.state = self.state, state
@@ -60,9 +60,9 @@ class Session:
             xr.end_session(self.handle)
             self.running = False
         elif state == State.LOSS_PENDING:
-            raise VrreplayError("The OpenXR runtime has lost the headset.", RESTART)
+            raise VrreplayError("The OpenXR runtime has lost the headset.", RESTART_RUNTIME)
         elif state == State.EXITING and not self._leaving:
-            raise VrreplayError("The session was closed from the headset's own menu.", RESTART)
+            raise VrreplayError("The session was closed from the headset's own menu.", RESTART_RUNTIME)
         return ["focus_gained"] if state == State.FOCUSED else ["focus_lost"] if before == State.FOCUSED else []
 
     def ask_to_leave(self) -> None:

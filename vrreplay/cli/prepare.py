@@ -1,0 +1,19 @@
+from vrreplay.cli import options
+from vrreplay.cli.printing import print_table
+
+
+def prepare(protocol: options.ProtocolArgument) -> None:
+    """Simulate and cache a protocol's stimuli, and report each replay's path and surrounding density."""
+    from vrreplay.progress import progress
+    from vrreplay.session.timeline import describe_replay, plans_by_group
+    from vrreplay.study.protocol import read_study
+    from vrreplay.study.steps import ReplayStep
+
+    plans = plans_by_group(read_study(protocol))
+    replays = [(group, step) for group, plan in plans.items() for step in plan.steps if isinstance(step, ReplayStep)]
+    rows = [["Group", "Replay", "Agent", "From (m)", "To (m)", "Walked (m)", "Within 10 m: mean", "most"]]
+    with progress("Following each replay", len(replays)) as report:
+        for group, step in replays:
+            rows.append([group or "", step.name, *describe_replay(step)])
+            report(len(rows) - 1)
+    print_table(rows)

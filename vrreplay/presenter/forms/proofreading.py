@@ -1,0 +1,49 @@
+"""Drawing every page of a step beforehand, to catch letters that the font lacks and text that does not fit."""
+
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+
+from fontTools.ttLib import TTFont, TTLibError
+
+from vrreplay.errors import InputError
+from vrreplay.presenter.forms.notices import InstructionForm, PauseForm, TrainingForm
+from vrreplay.presenter.forms.page import Page, default_font
+from vrreplay.presenter.forms.questionnaire import WIDGETS, item_page
+from vrreplay.study.steps import InstructionStep, PauseStep, QuestionnaireStep, Step, TrainingStep
+from vrreplay.study.words import Look
+
+
+@cache
+def _letters_of(font: Path) -> set[int]:
+    try:
+        with font.open("rb") as file:
+            return set(TTFont(file, fontNumber=0).getBestCmap() or ())
+    except (TTLibError, OSError) as error:
+        raise InputError(font, "It cannot be read as a font.", "Name a .ttf or .otf file.") from error
+
+
+def _pages(step: Step, look: Look) -> Iterator[Page]:
+    if isinstance(step, InstructionStep):
+        yield InstructionForm(step, look).page()
+    elif isinstance(step, PauseStep):
+        yield PauseForm(step, look).page()
+    elif isinstance(step, TrainingStep):
+        form = TrainingForm(look)
+        for form.task in (form.LOOK_LEFT, form.LOOK_RIGHT, form.GAZE):
+            yield form.page()
+    elif isinstance(step, QuestionnaireStep):
+        for index, item in enumerate(step.questionnaire.items):
+            yield item_page(step.questionnaire, index, WIDGETS[item.type](item, look.words), look, None)
+
+
+def proofread(step: Step, look: Look) -> None:
+    font = look.font or default_font()
+    letters = _letters_of(font)
+    for page in _pages(step, look):
+        for text in page.texts:
+            if missing := [letter for letter in text if not letter.isspace() and ord(letter) not in letters]:
+                cause = f"The font {font.name} has no '{missing[0]}' (U+{ord(missing[0]):04X}), in \"{text[:40]}\"."
+                raise InputError(step.name, cause, 'Name one that has it at the top: font = "MyFont.ttf".', "text")
+        for text in page.overflowing:
+            raise InputError(step.name, f'"{text[:40]}" is too long for its page.', "Shorten it, or split it.", "text")

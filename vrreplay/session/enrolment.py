@@ -1,0 +1,124 @@
+"""Deciding, before anything is shown or stored, which session this is and what it will consist of."""
+
+import json
+import logging
+import platform
+import uuid
+import zlib
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+
+from vrreplay.errors import InputError, VrreplayError, suggest
+from vrreplay.records import schema
+from vrreplay.records.catalogue import SessionEntry, list_sessions, sessions_of
+from vrreplay.records.databases import FILE_NAME, explained, name_of, open_records
+from vrreplay.records.history import Standing, standing_of
+from vrreplay.records.logs import read_log
+from vrreplay.records.migrations import revision_of
+from vrreplay.session.preflight import Preflight
+from vrreplay.study.design import allocate, in_order
+from vrreplay.study.plan import Plan
+from vrreplay.study.protocol import Study
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Request:
+    protocol: str
+    participant: str
+    data: Path
+    group: str | None = None
+    server_url: str | None = None
+    resume: bool = False
+    again: bool = False
+    """Start a further session for a participant who has had one."""
+
+
+@dataclass(frozen=True)
+class Enrolment:
+    session: str
+    plan: Plan
+    seed: int
+    simulated: bool
+    new_session: dict[str, Any] | None
+    """The columns of its row, unless it is being resumed."""
+    standing: Standing = field(default_factory=Standing)
+    quality: str | None = None
+    """The preset with which a resumed session began."""
+
+
+def enrol(request: Request, study: Study, server: sa.Engine | None, *, simulated: bool) -> Enrolment:
+    entries = []
+    if (request.data / FILE_NAME).exists():
+        with open_records(request.data, None) as local:
+            entries = [entry for entry in list_sessions(local, request.data) if entry.protocol == study.common.name]
+    earlier = sessions_of(request.participant, entries)
+    if request.resume:
+        return _resume(request, study, earlier, simulated)
+    earlier = earlier or sessions_of(request.participant, _on_server(server, study.common.name))
+    if earlier and not request.again:
+        last = earlier[-1]
+        cause = f"'{last.participant}' was used on {last.station} on {last.started_utc:%Y-%m-%d} ({last.status})."
+        remedy = "Check the ID. Add --resume to go on with an unfinished session, or --again to start another."
+        raise InputError("--participant", cause, remedy)
+
+    peers = {entry.participant: entry.group for entry in entries if entry.simulated == simulated}
+    group = _group(request.group or (earlier[-1].group if earlier else None), study, Counter(peers.values()))
+    protocol = study.by_group.get(group, study.common)
+    seed = zlib.crc32(f"{protocol.seed} {protocol.name} {request.participant} {len(earlier)}".encode())
+    plan = Preflight(study).plan(in_order(protocol, group, seed, row=list(peers.values()).count(group)), protocol)
+    who = {"participant": earlier[-1].participant if earlier else request.participant, "group_name": group}
+    what = {"protocol": protocol.name, "simulated": simulated, "seed": seed, "plan": plan.model_dump_json()}
+    return Enrolment(str(uuid.uuid4()), plan, seed, simulated, who | what | {"station": platform.node()})
+
+
+def _group(given: str | None, study: Study, so_far: Counter[str | None]) -> str | None:
+    groups = study.common.groups
+    if not groups:
+        return given
+    if given is None:
+        return allocate(study.common, so_far, platform.node())
+    if (found := next((group for group in groups if group.casefold() == given.casefold()), None)) is None:
+        raise InputError("--group", f"{study.file.path.name} has no group '{given}'.", suggest(given, groups))
+    return found
+
+
+def _on_server(server: sa.Engine | None, protocol: str) -> list[SessionEntry]:
+    if server is None:
+        return []
+    try:
+        with explained(server), server.connect() as connection:
+            entries = list_sessions(connection, None) if revision_of(connection, name_of(server)) else []
+    except InputError:
+        raise
+    except VrreplayError:
+        log.warning("The server does not answer, so the ID has not been checked against the other stations.")
+        return []
+    return [entry for entry in entries if entry.protocol == protocol]
+
+
+def _resume(request: Request, study: Study, earlier: list[SessionEntry], simulated: bool) -> Enrolment:
+    if not earlier or earlier[-1].status in ("completed", "running"):
+        state = f"'s last session is {earlier[-1].status}" if earlier else f" has no session of {study.common.name} here"
+        raise InputError("--resume", f"{request.participant}{state}.", "See 'vrreplay sessions', and check --data.")
+    last = earlier[-1]
+    if last.simulated != simulated:
+        remedy = "Add --autopilot." if last.simulated else "Leave out --autopilot."
+        raise InputError("--resume", "A person and the autopilot cannot share a session.", remedy)
+    if request.group and request.group.casefold() != (last.group or "").casefold():
+        raise InputError("--group", f"The session began in group '{last.group}'.", "Leave out --group.")
+    with open_records(request.data, None) as local:
+        row = local.execute(schema.sessions.select().where(schema.sessions.c.session == last.session)).one()
+        stored, standing = Plan.model_validate_json(row.plan), standing_of(local, last.session)
+        quality = json.loads(next(read_log(local, schema.runs, last.session))["facts"])["quality"]
+    plan = Preflight(study).plan(stored.steps, stored)
+    for key, checksum in stored.checksums.items():
+        if plan.checksums.get(key) != checksum:
+            remedy = "Put the original back, or start a new session with --again."
+            raise InputError(study.file.path, f"The file for '{key}' has changed since the session began.", remedy)
+    return Enrolment(last.session, plan, row.seed, simulated, None, standing, quality)

@@ -1,0 +1,98 @@
+"""Setting up all that a session needs, running it, and putting it away again."""
+
+import json
+import logging
+import platform
+import shutil
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+from importlib.metadata import version
+from pathlib import Path
+
+from vrreplay import __version__
+from vrreplay.errors import InputError, VrreplayError
+from vrreplay.presenter.messages import Ready, Setup
+from vrreplay.records.databases import local_engine, server_engine
+from vrreplay.records.recorder import Recorder
+from vrreplay.records.upload import Uploader
+from vrreplay.session.enrolment import Enrolment, Request, enrol
+from vrreplay.session.manager import Manager
+from vrreplay.session.orders import Desk
+from vrreplay.session.supervisor import Supervisor
+from vrreplay.study.protocol import read_study
+from vrreplay.study.words import Look
+from vrreplay.textfiles import MEGABYTE
+
+log = logging.getLogger(__name__)
+
+ENOUGH_DISK_MB = 500
+_LIBRARIES = ("panda3d", "pyopenxr", "numpy", "numba")
+
+
+def prepare_session(request: Request, setup: Setup) -> Enrolment:
+    study = read_study(request.protocol)
+    server = server_engine(request.server_url) if request.server_url else None
+    return enrol(request, study, server, simulated=setup.autopilot)
+
+
+def free_disk_mb(folder: Path) -> float:
+    existing = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
+    return shutil.disk_usage(existing).free / MEGABYTE
+
+
+def run_session(
+    request: Request, enrolment: Enrolment, setup: Setup, desk: Desk, open_presenter: Callable[[Setup], Supervisor] = Supervisor
+) -> str:
+    """Returns the session's status."""
+    plan = enrolment.plan
+    setup = replace(setup, seed=enrolment.seed, look=Look.model_construct(font=plan.font, words=plan.words))
+    setup = replace(setup, quality=enrolment.quality or setup.quality)
+    if (free_mb := free_disk_mb(request.data)) < ENOUGH_DISK_MB:
+        log.warning("Only %.0f MB are free for %s. Make room before the next session.", free_mb, request.data)
+    with ExitStack() as stack:
+        presenter = open_presenter(setup)
+        stack.callback(presenter.close)
+        ready = presenter.wait_until_ready()
+        log.info("Display: %s. %s", ready.display, ready.reason)
+        needs_a_person = any(step.type in ("instruction", "questionnaire", "training") for step in plan.steps)
+        if ready.display == "offscreen" and needs_a_person and not setup.autopilot:
+            raise InputError("--display", "Nobody can answer on the offscreen display.", "Add --autopilot.")
+        local = local_engine(request.data, create=True)
+        recorder = Recorder(local, request.data, enrolment.session)
+        stack.callback(recorder.close)
+        recorder.begin(enrolment.new_session, ready.display, _facts(ready))
+        if request.server_url:
+            stack.callback(_finish, Uploader(local, server_engine(request.server_url), recorder.session, _tell_of_server))
+
+        def reopen() -> Supervisor:
+            again = open_presenter(replace(setup, display=ready.display, quality=ready.facts["quality"]))
+            stack.callback(again.close)
+            again.wait_until_ready()
+            return again
+
+        manager = Manager(enrolment, recorder, desk, presenter, reopen)
+        stack.callback(manager.close)
+        try:
+            manager.log("session_start" if enrolment.new_session else "session_resume")
+            return manager.run()
+        except VrreplayError as error:
+            resume = "Everything up to now is saved; add --resume to the same command to go on."
+            raise VrreplayError(str(error), resume) from error
+
+
+def _facts(ready: Ready) -> str:
+    versions = {"vrreplay": __version__, "python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
+    return json.dumps(ready.facts | {"versions": versions, "system": platform.platform()})
+
+
+def _tell_of_server(problem: VrreplayError | None) -> None:
+    if problem:
+        log.warning("%s The session goes on, and everything is kept on this computer.", problem)
+    else:
+        log.info("The server answers again, and has caught up.")
+
+
+def _finish(uploader: Uploader) -> None:
+    if not uploader.finish():
+        log.warning("The server does not have everything yet. When it is back, run 'vrreplay sync'.")

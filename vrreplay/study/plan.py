@@ -1,0 +1,13 @@
+"""One participant's session with nothing left to decide. It is stored with the session, and a resume goes by it."""
+
+from pydantic import Field
+
+from vrreplay.study.steps import Step
+from vrreplay.study.words import Look
+
+
+class Plan(Look):
+    name: str
+    steps: list[Step]
+    checksums: dict[str, str] = Field(default_factory=dict)
+    """SHA-256 of each stimulus file, keyed "step: setting"."""
