@@ -10,6 +10,7 @@ import textwrap
 import uuid
 from contextlib import closing
 from dataclasses import dataclass
+from pathlib import Path
 
 from tests.rigs.waiting import wait_for
 
@@ -51,12 +52,34 @@ class Result:
 
 
 class Program:
-    def __init__(self, command, folder, environment):
+    def __init__(self, command, folder, environment, terminal):
         self._logs = [folder / f"{uuid.uuid4().hex}.log" for _ in range(2)]
+        self._keyboard, keys = os.openpty() if terminal else (None, subprocess.DEVNULL)
         with self._logs[0].open("wb") as out, self._logs[1].open("wb") as err:
-            self.process = subprocess.Popen(
-                command, cwd=folder, env=environment, stdin=subprocess.PIPE, stdout=out, stderr=err
-            )
+            self.process = subprocess.Popen(command, cwd=folder, env=environment, stdin=keys, stdout=out, stderr=err)
+
+        if terminal:
+            os.close(keys)
+
+    def type(self, keys):
+        os.write(self._keyboard, keys.encode())
+
+    def wait_until_said(self, text, count=1, timeout_s=90):
+        wait_for(lambda: self.said.count(text) >= count or self.process.poll() is not None, text, timeout_s)
+        assert self.said.count(text) >= count, self.said
+
+    def children(self):
+        tasks = Path(f"/proc/{self.process.pid}/task").iterdir()
+        return [int(pid) for task in tasks for pid in (task / "children").read_text().split()]
+
+    def presenter(self):
+        return next(pid for pid in self.children() if "spawn_main" in Path(f"/proc/{pid}/cmdline").read_text())
+
+    def close(self):
+        self.process.kill()
+        self.process.wait()
+        if self._keyboard:
+            os.close(self._keyboard)
 
     @property
     def said(self):
@@ -70,7 +93,7 @@ class Program:
 class Lab:
     def __init__(self, folder):
         self.folder, self.data = folder, folder / "vrreplay-data"
-        self.python = sys.executable
+        self.prefix, self.python = [], sys.executable
         self.environment = {k: v for k, v in os.environ.items() if k not in ("DISPLAY", "VRREPLAY_DB")}
         self._programs = []
         self.write("mood.toml", QUESTIONS)
@@ -91,9 +114,14 @@ class Lab:
         self.python = monado.python
         self.environment |= monado.environment
 
-    def start(self, *arguments):
+    def start(self, *arguments, terminal=False):
         self._programs.append(
-            Program([self.python, "-m", "vrreplay", *map(str, arguments)], self.folder, self.environment)
+            Program(
+                [*self.prefix, self.python, "-m", "vrreplay", *map(str, arguments)],
+                self.folder,
+                self.environment,
+                terminal,
+            )
         )
         return self._programs[-1]
 
@@ -103,8 +131,8 @@ class Lab:
         assert "Traceback" not in result.err
         return result
 
-    def start_session(self, *arguments, participant="P01"):
-        return self.start("run", "study.toml", "--participant", participant, *arguments)
+    def start_session(self, *arguments, participant="P01", terminal=False):
+        return self.start("run", "study.toml", "--participant", participant, *arguments, terminal=terminal)
 
     def run_session(self, *arguments, participant="P01", code=0):
         return self.run("run", "study.toml", "--participant", participant, "--autopilot", *arguments, code=code)
@@ -136,11 +164,13 @@ class Lab:
     def statuses(self):
         return [entry["status"] for entry in json.loads(self.run("sessions", "--json").out)]
 
+    def outcomes(self):
+        return [(row["step"], row["attempt"], json.loads(row["detail"])["outcome"]) for row in self.events("step_end")]
+
     def table(self, name):
         with (self.folder / name).open(encoding="utf-8-sig", newline="") as file:
             return list(csv.DictReader(file))
 
     def close(self):
         for program in self._programs:
-            program.process.kill()
-            program.process.communicate()
+            program.close()

@@ -67,12 +67,14 @@ def test_a_head_turn_moves_the_picture_and_the_logged_pose_as_geometry_says(lab,
 
 
 def test_auto_takes_the_headset_through_every_step_type(lab, headset):
-    lab.protocol(INSTRUCTION, QUESTIONNAIRE, 'type = "video"\nname = "calm"\nduration = 1', replay_step(2))
+    training, pause = (f'type = "{kind}"\nname = "{kind}"' for kind in ("training", "pause"))
+    video = 'type = "video"\nname = "calm"\nduration = 1'
+    lab.protocol(INSTRUCTION, f'{QUESTIONNAIRE}\non = "monitor"', pause, training, video, replay_step(2))
     result = lab.run_session()
 
     assert "Display: headset" in result.err and passed_validation(result)
     assert lab.rows("runs")[0]["display"] == "headset"
-    assert len(lab.rows("answers")) == 2
+    assert len(lab.rows("answers")) == 2 and lab.events("looked_right") and lab.events("focus_gained")
     times = [lab.events(name)[0]["time_ns"] for name in ("session_start", "video_start", "replay_end", "session_end")]
     assert times[:3] == sorted(times[:3]) and abs(times[3] - times[2]) < 1e9, "display times are on our clock"
 

@@ -12,9 +12,9 @@ def demo(
 ) -> None:
     """Run a short session of every step type. With no screen, the program plays the participant."""
     from vrreplay.analysis.exports import export_csv
+    from vrreplay.cli.keys import terminal_desk
     from vrreplay.presenter.messages import Setup, has_screen
     from vrreplay.records.databases import FILE_NAME, open_records
-    from vrreplay.cli.keys import terminal_desk
     from vrreplay.session.enrolment import Request
     from vrreplay.session.running import prepare_session, run_session
 

@@ -22,7 +22,9 @@ def erase(
         # The server goes first: should it fail, this computer still knows which sessions are meant.
         folders = [None] * bool(db) + [data] * (not db or (data / FILE_NAME).exists())
         places = [(stack.enter_context(open_records(folder, db)), folder) for folder in folders]
-        found = {e.session: e for records, folder in places for e in sessions_of(participant, list_sessions(records, folder))}
+        found = {
+            e.session: e for records, folder in places for e in sessions_of(participant, list_sessions(records, folder))
+        }
         if not found:
             raise InputError("--participant", f"There is no session of '{participant}'.", "See 'vrreplay sessions'.")
         if any(entry.status == "running" for entry in found.values()):

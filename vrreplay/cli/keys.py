@@ -72,7 +72,9 @@ def terminal_desk() -> Iterator[Desk]:
     """Ctrl-C ends the session in good order, as Q does."""
     desk = Desk(attended=bool(sys.stdin and sys.stdin.isatty()))
     with ExitStack() as stack:
-        stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, lambda *_: desk.orders.put(Order("end"))))
+        stack.callback(
+            signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, lambda *_: desk.orders.put(Order("end")))
+        )
         if desk.attended and sys.platform != "win32":
             import termios
             import tty

@@ -9,7 +9,23 @@ from typing import Annotated
 import typer
 
 from vrreplay import __version__
-from vrreplay.cli import avatars, check, convert, demo, doctor, erase, export, info, init, prepare, replay, run, sessions, simulate, sync
+from vrreplay.cli import (
+    avatars,
+    check,
+    convert,
+    demo,
+    doctor,
+    erase,
+    export,
+    info,
+    init,
+    prepare,
+    replay,
+    run,
+    sessions,
+    simulate,
+    sync,
+)
 from vrreplay.errors import VrreplayError
 
 COMMANDS = (
@@ -50,7 +66,9 @@ def _once_each() -> Callable[[logging.LogRecord], bool]:
     said = set()
 
     def is_new(record: logging.LogRecord) -> bool:
-        repeated = record.getMessage() in said and not record.name.startswith(("vrreplay.session.manager", "vrreplay.session.running"))
+        repeated = record.getMessage() in said and not record.name.startswith(
+            ("vrreplay.session.manager", "vrreplay.session.running")
+        )
         said.add(record.getMessage())
         return not repeated
 

@@ -37,7 +37,9 @@ class Recorder:
         utc = _EPOCH + utc_ns // 1000 * _MICROSECOND
         with explained(self._engine), self._connection.begin():
             if new_session:
-                self._connection.execute(schema.sessions.insert(), {"session": self.session, "started_utc": utc, **new_session})
+                self._connection.execute(
+                    schema.sessions.insert(), {"session": self.session, "started_utc": utc, **new_session}
+                )
             self._next_seq = {table.name: (self._highest(table.c.seq) or 0) + 1 for table in schema.LOGS}
             self._zero_ns = clock_ns - (0 if new_session else self._elapsed_ns(clock_ns, utc))
             run = {"time_ns": clock_ns, "utc": utc, "clock_ns": clock_ns, "boot": boot_id()}
@@ -49,7 +51,9 @@ class Recorder:
     def _elapsed_ns(self, clock_ns: int, utc: datetime) -> int:
         """By the monotonic clock if it has run on since the last run, and after a reboot by the wall clock."""
         runs = schema.runs
-        last = self._connection.execute(runs.select().where(runs.c.session == self.session).order_by(runs.c.seq.desc())).first()
+        last = self._connection.execute(
+            runs.select().where(runs.c.session == self.session).order_by(runs.c.seq.desc())
+        ).first()
         assert last is not None
         if last.boot and last.boot == boot_id() and clock_ns > last.clock_ns:
             since_ns = clock_ns - last.clock_ns

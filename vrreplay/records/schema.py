@@ -57,7 +57,8 @@ def _step_log(name: str, *columns: sa.Column) -> sa.Table:
 runs = _log(
     "runs",
     _required("utc", _INSTANT),
-    _required("clock_ns", sa.BigInteger), sa.Column("boot", _NAME),
+    _required("clock_ns", sa.BigInteger),
+    sa.Column("boot", _NAME),
     _required("display", _NAME),
     _required("facts", _LONG_TEXT),
 )

@@ -19,6 +19,8 @@ def standing_replay(step: TrainingStep) -> tuple[ReplayStep, Trace, Window]:
         if not venue.walkable.covers(shapely.Point(at)):
             raise InputError(step.name, f"{list(at)} is not on the venue's floor.", "Move it there.", "at")
     facing = np.full(2, np.radians(step.facing), np.float32)
-    trace = Trace(Path(), "", np.array([1]), np.array([0, 2]), np.array([0.0, 1]), np.array([at, at], float), 2, venue, facing)
+    trace = Trace(
+        Path(), "", np.array([1]), np.array([0, 2]), np.array([0.0, 1]), np.array([at, at], float), 2, venue, facing
+    )
     settings = step.model_dump(include={"name", "decorations", "eye_height"})
     return ReplayStep.model_construct(**settings, crowd=0, head_translation=True), trace, Window("1", 0, 1)

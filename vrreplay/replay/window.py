@@ -61,7 +61,13 @@ def appeal(trace: Trace, agents: np.ndarray, starts: np.ndarray, ends: np.ndarra
 
 
 def choose_window(
-    trace: Trace, follow: str, start_s: float | None, duration_s: float | None, *, partial: bool = False, areas: Areas = (None, None)
+    trace: Trace,
+    follow: str,
+    start_s: float | None,
+    duration_s: float | None,
+    *,
+    partial: bool = False,
+    areas: Areas = (None, None),
 ) -> Window:
     """Settle what was left open: without a start or a duration, the window is the followed agent's life.
     `partial` says that the trace is only a span of its file."""
@@ -76,7 +82,9 @@ def choose_window(
             raise _nobody(trace, start_s)
         for outline, times_s in zip(areas, (starts, ends), strict=True):
             if outline:
-                able = able[shapely.contains_xy(shapely.Polygon(outline), trace.xy[_rows_at(trace, able, times_s[able])])]
+                able = able[
+                    shapely.contains_xy(shapely.Polygon(outline), trace.xy[_rows_at(trace, able, times_s[able])])
+                ]
         if not len(able):
             cause = "Nobody is in 'starts_in' at the start and in 'ends_in' at the end."
             raise InputError(trace.source, cause, "Widen these areas, or move the replay.", "starts_in")

@@ -11,8 +11,8 @@ from vrreplay.errors import VrreplayError
 from vrreplay.processes import become_child
 from vrreplay.records.databases import FILE_NAME, explained, local_engine, name_of, server_engine
 from vrreplay.records.migrations import upgrade
-from vrreplay.session.running import ENOUGH_DISK_MB, free_disk_mb
 from vrreplay.replay.quality import QUALITIES
+from vrreplay.session.running import ENOUGH_DISK_MB, free_disk_mb
 from vrreplay.session.stimuli import with_trace
 from vrreplay.study.steps import ReplayStep, Simulated
 
@@ -33,7 +33,9 @@ class Finding:
 def examine_storage(data: Path, server_url: str | None) -> Iterator[Finding]:
     free_mb = free_disk_mb(data)
     enough = free_mb >= ENOUGH_DISK_MB
-    yield Finding("Disk", "ok" if enough else "failed", f"{free_mb:,.0f} MB free for {data}." + " Make room." * (not enough))
+    yield Finding(
+        "Disk", "ok" if enough else "failed", f"{free_mb:,.0f} MB free for {data}." + " Make room." * (not enough)
+    )
     try:
         local_engine(data, create=True)
         yield Finding("Database", "ok", f"{data / FILE_NAME} is ready.")

@@ -104,7 +104,9 @@ def _on_server(server: sa.Engine | None, protocol: str) -> list[SessionEntry]:
 
 def _resume(request: Request, study: Study, earlier: list[SessionEntry], simulated: bool) -> Enrolment:
     if not earlier or earlier[-1].status in ("completed", "running"):
-        state = f"'s last session is {earlier[-1].status}" if earlier else f" has no session of {study.common.name} here"
+        state = (
+            f"'s last session is {earlier[-1].status}" if earlier else f" has no session of {study.common.name} here"
+        )
         raise InputError("--resume", f"{request.participant}{state}.", "See 'vrreplay sessions', and check --data.")
     last = earlier[-1]
     if last.simulated != simulated:

@@ -34,7 +34,12 @@ class PresenterLostError(Exception):
 
 class Manager:
     def __init__(
-        self, enrolment: Enrolment, recorder: Recorder, desk: Desk, presenter: Supervisor, reopen: Callable[[], Supervisor]
+        self,
+        enrolment: Enrolment,
+        recorder: Recorder,
+        desk: Desk,
+        presenter: Supervisor,
+        reopen: Callable[[], Supervisor],
     ) -> None:
         self._steps, self._recorder, self._desk = enrolment.plan.steps, recorder, desk
         self._presenter: Supervisor | None = presenter
@@ -53,7 +58,9 @@ class Manager:
             try:
                 outcome = self._perform(step)
                 if outcome == "stopped":
-                    outcome = self._ask(f"Step '{step.name}' was stopped. Enter goes on to the next, R repeats it", "skipped")
+                    outcome = self._ask(
+                        f"Step '{step.name}' was stopped. Enter goes on to the next, R repeats it", "skipped"
+                    )
             except PresenterLostError as lost:
                 outcome = self._recover(step, lost.args[0])
             if outcome == "aborted":
@@ -69,7 +76,9 @@ class Manager:
         return "completed"
 
     def log(self, event: str, **detail: object) -> None:
-        self._store(Rows("events", [{"time_ns": now_ns(), "event": event, "detail": json.dumps(detail) if detail else None}]))
+        self._store(
+            Rows("events", [{"time_ns": now_ns(), "event": event, "detail": json.dumps(detail) if detail else None}])
+        )
 
     def _store(self, report: Rows) -> None:
         rows = [row | self._where for row in report.rows]

@@ -77,8 +77,12 @@ class Preflight:
     def plan(self, steps: list[Step], look: Look) -> Plan:
         """The steps with every file read and every open choice settled."""
         steps = [self._step(step, look) for step in steps]
-        checksums = {f"{step.name}: {key}": self._checksum(path) for step in steps for key, path in _stimulus_files(step)}
-        return Plan.model_construct(name=self._study.common.name, font=look.font, words=look.words, steps=steps, checksums=checksums)
+        checksums = {
+            f"{step.name}: {key}": self._checksum(path) for step in steps for key, path in _stimulus_files(step)
+        }
+        return Plan.model_construct(
+            name=self._study.common.name, font=look.font, words=look.words, steps=steps, checksums=checksums
+        )
 
     def _step(self, step: Step, look: Look) -> Step:
         key = step.model_dump_json(exclude={"name"})

@@ -42,7 +42,11 @@ def free_disk_mb(folder: Path) -> float:
 
 
 def run_session(
-    request: Request, enrolment: Enrolment, setup: Setup, desk: Desk, open_presenter: Callable[[Setup], Supervisor] = Supervisor
+    request: Request,
+    enrolment: Enrolment,
+    setup: Setup,
+    desk: Desk,
+    open_presenter: Callable[[Setup], Supervisor] = Supervisor,
 ) -> str:
     """Returns the session's status."""
     plan = enrolment.plan
@@ -63,7 +67,9 @@ def run_session(
         stack.callback(recorder.close)
         recorder.begin(enrolment.new_session, ready.display, _facts(ready))
         if request.server_url:
-            stack.callback(_finish, Uploader(local, server_engine(request.server_url), recorder.session, _tell_of_server))
+            stack.callback(
+                _finish, Uploader(local, server_engine(request.server_url), recorder.session, _tell_of_server)
+            )
 
         def reopen() -> Supervisor:
             again = open_presenter(replace(setup, display=ready.display, quality=ready.facts["quality"]))
@@ -82,7 +88,9 @@ def run_session(
 
 
 def _facts(ready: Ready) -> str:
-    versions = {"vrreplay": __version__, "python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
+    versions = {"vrreplay": __version__, "python": platform.python_version()} | {
+        name: version(name) for name in _LIBRARIES
+    }
     return json.dumps(ready.facts | {"versions": versions, "system": platform.platform()})
 
 

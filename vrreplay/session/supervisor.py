@@ -50,8 +50,18 @@ class Supervisor:
 
     def _feel_pulse(self) -> None:
         for since_ns, patience_ns, cause, remedy in (
-            (self._pulse.in_runtime_since_ns, RUNTIME_PATIENCE_NS, "The headset's software has frozen.", RESTART_RUNTIME),
-            (self._pulse.frame_ns, FRAME_PATIENCE_NS, "The picture has frozen.", "If it recurs, update the graphics driver."),
+            (
+                self._pulse.in_runtime_since_ns,
+                RUNTIME_PATIENCE_NS,
+                "The headset's software has frozen.",
+                RESTART_RUNTIME,
+            ),
+            (
+                self._pulse.frame_ns,
+                FRAME_PATIENCE_NS,
+                "The picture has frozen.",
+                "If it recurs, update the graphics driver.",
+            ),
         ):
             if since_ns and now_ns() - since_ns > patience_ns:
                 self._process.kill()

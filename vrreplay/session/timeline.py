@@ -39,8 +39,14 @@ def _content(step: Step) -> str:
     if isinstance(step, VideoStep):
         return step.file.name if step.file else "built-in calm scene"
     if isinstance(step, ReplayStep) and step.trace:
-        source = f"{Path(step.simulation.scenario).stem} {step.simulation.strategy or ''}" if step.simulation else step.trace.name
-        return f"{source.strip()}, agent {step.follow} from {step.start:g} s" + f", crowd {step.crowd:g}" * (step.crowd < 1)
+        source = (
+            f"{Path(step.simulation.scenario).stem} {step.simulation.strategy or ''}"
+            if step.simulation
+            else step.trace.name
+        )
+        return f"{source.strip()}, agent {step.follow} from {step.start:g} s" + f", crowd {step.crowd:g}" * (
+            step.crowd < 1
+        )
     return step.note
 
 
@@ -48,7 +54,13 @@ def timeline(plan: Plan) -> Iterator[list[str]]:
     yield ["Step", "Type", "On", "Length", "Content"]
     for step in plan.steps:
         length = minutes_and_seconds(least_seconds(step)) if least_seconds(step) else ""
-        yield [step.name, step.type, step.on, length + "+" * isinstance(step, InstructionStep) * bool(length), _content(step)]
+        yield [
+            step.name,
+            step.type,
+            step.on,
+            length + "+" * isinstance(step, InstructionStep) * bool(length),
+            _content(step),
+        ]
 
 
 def describe_replay(step: ReplayStep) -> list[str]:
@@ -56,4 +68,10 @@ def describe_replay(step: ReplayStep) -> list[str]:
     replay = build_replay(step, *open_trace(step), load_pool())
     path = replay.viewpoint.path(np.linspace(0, replay.window.duration_s, 200))[:, :2] + replay.origin
     ends, people = (f"({x:.0f}, {y:.0f})" for x, y in path[[0, -1]]), replay.neighbours()
-    return [step.follow, *ends, f"{np.hypot(*np.diff(path, axis=0).T).sum():.0f}", f"{people.mean():.0f}", str(people.max())]
+    return [
+        step.follow,
+        *ends,
+        f"{np.hypot(*np.diff(path, axis=0).T).sum():.0f}",
+        f"{people.mean():.0f}",
+        str(people.max()),
+    ]

@@ -6,7 +6,8 @@ NOBODY = -1
 _SINGLES = (
     # What every step needs comes first, so that a neighbour costs one line of the processor's cache.
     "x y vx vy ax ay shift_x shift_y radius desired_vx desired_vy "
-    "step_x step_y last_x last_y free_speed way_x way_y aim_x aim_y face_x face_y progress squeeze_x squeeze_y squeeze_s"
+    "step_x step_y last_x last_y free_speed way_x way_y "
+    "aim_x aim_y face_x face_y progress squeeze_x squeeze_y squeeze_s"
 )
 PERSON = np.dtype(
     [("partner", np.int32)]

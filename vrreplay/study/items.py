@@ -101,6 +101,8 @@ class Ranged(BaseItem):
 class Points(Ranged):
     min: int = 1
     max: int = 5
+    numbered: bool = True
+    """Whether the buttons show the numbers that are stored."""
     labels: list[str] = Field(default_factory=list)
     """One for each point, or two for the ends."""
 
@@ -111,7 +113,9 @@ class Points(Ranged):
     @model_validator(mode="after")
     def _fits(self) -> Self:
         if (points := self.max - self.min + 1) > MOST_SCALE_POINTS:
-            raise fault(f"The scale has {points} points.", f"Give it at most {MOST_SCALE_POINTS}, or use a slider.", "max")
+            raise fault(
+                f"The scale has {points} points.", f"Give it at most {MOST_SCALE_POINTS}, or use a slider.", "max"
+            )
         if len(self.labels) not in (0, 2, points):
             raise fault(f"There are {len(self.labels)} labels.", f"Give 2 for the ends, or all {points}.", "labels")
         return self

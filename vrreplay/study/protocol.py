@@ -94,7 +94,9 @@ def _for_group(table: Any, group: str | None, groups: list[str], file: TomlFile,
     for key, value in changes.get(group, {}).items():
         table[key] = table[key] | value if isinstance(value, dict) and isinstance(table.get(key), dict) else value
     if isinstance(table.get("steps"), list):
-        table["steps"] = [_for_group(step, group, groups, file, (*location, "steps", n)) for n, step in enumerate(table["steps"])]
+        table["steps"] = [
+            _for_group(step, group, groups, file, (*location, "steps", n)) for n, step in enumerate(table["steps"])
+        ]
     return table
 
 
@@ -102,10 +104,10 @@ def read_study(name: str | Path) -> Study:
     """By path or shipped name. A shipped protocol looks for a lab's optional files in the working folder."""
     path = file_or_shipped(name, packaged("sessions"), "protocol")
     file, own_folder = read_toml(path), path.resolve().parent if path == Path(name) else Path.cwd()
-    listed = next((value for key, value in file.data.items() if key.lower() == "groups"), [])
+    listed: object = next((value for key, value in file.data.items() if key.lower() == "groups"), [])
     groups = [str(group) for group in listed[:100]] if isinstance(listed, list) else []
-    by_group = {}
-    for group in groups or [None]:
+    by_group: dict[str | None, Protocol] = {}
+    for group in [*groups, None][: max(len(groups), 1)]:
         own = TomlFile(path, file.text, _for_group(file.data, group, groups, file, ()))
         by_group[group] = own.validated(Protocol, own_folder=own_folder)
     return Study(file, by_group)

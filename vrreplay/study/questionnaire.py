@@ -32,7 +32,9 @@ class Questionnaire(Settings):
         taken = set(names)
         for index, item in enumerate(self.items):
             if isinstance(item, Grid) and (twice := taken.intersection(item.rows)):
-                raise fault(f"The name '{twice.pop()}' is used twice.", "Give each row its own.", "items", index, "rows")
+                raise fault(
+                    f"The name '{twice.pop()}' is used twice.", "Give each row its own.", "items", index, "rows"
+                )
             taken.update(item.keys)
             if item.jumps:
                 _check_jumps(item, [*names[index + 1 :], END, END_SESSION], index)

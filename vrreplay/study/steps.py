@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Discriminator, Field, Tag, ValidationInfo, field_validator, model_validator
 
 from vrreplay.study.questionnaire import Questionnaire, read_questionnaire
-from vrreplay.tomlfiles import ExistingFile, Name, Settings, beside, beside_or_shipped, existing, fault, type_of
-from vrreplay.venue.shapes import Outline, Point
 from vrreplay.study.wording import with_wording
+from vrreplay.tomlfiles import ExistingFile, Settings, beside, beside_or_shipped, existing, fault, type_of
+from vrreplay.venue.shapes import Outline, Point
 
 LONGEST_STEP_S = 86_400
 Seconds = Annotated[float, Field(ge=0, le=LONGEST_STEP_S)]
@@ -62,7 +62,11 @@ class QuestionnaireStep(Shown):
         if "wording" in table:
             # Stand-in prompts serve until a lab supplies the table.
             optional = questionnaire.stand_in_wording
-            path = table["wording"] = beside(table["wording"], info, "own_folder") if optional else existing(table["wording"], info, "wording")
+            path = table["wording"] = (
+                beside(table["wording"], info, "own_folder")
+                if optional
+                else existing(table["wording"], info, "wording")
+            )
             if path.is_file():
                 questionnaire = with_wording(questionnaire, path, str(table.get("wording_column", "text")))
         return table | {"questionnaire": questionnaire}

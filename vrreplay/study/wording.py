@@ -44,12 +44,16 @@ def with_wording(questionnaire: Questionnaire, path: Path, column: str) -> Quest
     texts: dict[str, str] = {}
     for line, written, text in _rows(path, column):
         if (key := names.get(written.lower(), names.get(written.removesuffix(".")))) is None:
-            raise InputError(path, f"The questionnaire has no item '{written}'.", suggest(written, names.values()), line)
+            raise InputError(
+                path, f"The questionnaire has no item '{written}'.", suggest(written, names.values()), line
+            )
         if key in texts:
             raise InputError(path, f"Item '{key}' is here twice.", "Delete one of the rows.", line)
         texts |= {key: text} if text else {}
     asked = [key for item in questionnaire.items if not isinstance(item, Information) for key in item.keys]
     if questionnaire.stand_in_wording and (missing := [key for key in asked if key not in texts]):
-        raise InputError(path, f"Column '{column}' has no text for {', '.join(missing)}.", "Give every item its wording.")
+        raise InputError(
+            path, f"Column '{column}' has no text for {', '.join(missing)}.", "Give every item its wording."
+        )
     items = [_reworded(item, texts) for item in questionnaire.items]
     return questionnaire.model_copy(update={"items": items, "stand_in_wording": False})

@@ -19,8 +19,8 @@ class Words(Settings):
     look_right: str = "Good. Now turn your head to the right."
     look_at_button: str = "Good. Now look ahead, and rest your gaze on the button."
     decimal_mark: Annotated[str, Field(min_length=1, max_length=1)] = "."
-    keyboard: Annotated[list[Annotated[str, Field(min_length=1, max_length=14)]], Field(min_length=1, max_length=4)] = Field(
-        default=["1234567890", "qwertyuiop", "asdfghjkl'", "zxcvbnm,.?"]
+    keyboard: Annotated[list[Annotated[str, Field(min_length=1, max_length=14)]], Field(min_length=1, max_length=4)] = (
+        Field(default=["1234567890", "qwertyuiop", "asdfghjkl'", "zxcvbnm,.?"])
     )
 
 

@@ -15,7 +15,9 @@ def _open_headset(quality: str, monitor: int | None, pulse: Pulse) -> Display:
     return Headset(quality, monitor, pulse)
 
 
-def open_display(name: str, quality: str, monitor: int | None = None, pulse: Pulse | None = None) -> tuple[Display, str]:
+def open_display(
+    name: str, quality: str, monitor: int | None = None, pulse: Pulse | None = None
+) -> tuple[Display, str]:
     """The display, and the reason if `auto` had to settle for less than a headset."""
     reason = ""
     if name == "auto" and not has_screen():

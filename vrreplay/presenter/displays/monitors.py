@@ -22,9 +22,11 @@ def monitors() -> list[Monitor]:
         return []
     with warnings.catch_warnings(action="ignore"):
         handles = glfw.get_monitors() if glfw.init() else []
-        modes = [(tuple(glfw.get_monitor_pos(handle)), glfw.get_video_mode(handle)) for handle in handles]
+        modes = [(glfw.get_monitor_pos(handle), glfw.get_video_mode(handle)) for handle in handles]
         glfw.terminate()
-    return [Monitor(origin, tuple(mode.size), mode.refresh_rate or USUAL_REFRESH_HZ) for origin, mode in modes]
+    return [
+        Monitor((x, y), (mode.size[0], mode.size[1]), mode.refresh_rate or USUAL_REFRESH_HZ) for (x, y), mode in modes
+    ]
 
 
 def chosen_monitor(number: int | None) -> Monitor | None:

@@ -7,7 +7,7 @@ from typing import Any
 from PIL import Image, ImageOps
 
 from vrreplay.errors import InputError
-from vrreplay.presenter.forms.page import ACCENT, FAINT, HINT, RULE, Box, Page
+from vrreplay.presenter.forms.page import ACCENT, FAINT, HINT, INK, RULE, Box, Page
 from vrreplay.presenter.forms.widget import Widget
 from vrreplay.study.items import END_SESSION, SEPARATOR
 from vrreplay.study.words import Words
@@ -37,7 +37,9 @@ class ChoiceWidget(Widget):
         self.value = None if option == self.value and self.item.optional else option
 
     def _button(self, page: Page, option: str, box: Box, size: int = 38) -> None:
-        page.button(f"option {option}", box, option, partial(self._choose, option), chosen=option == self.value, size=size)
+        label = option * getattr(self.item, "numbered", True)
+        page.button(f"option {option}", box, label, partial(self._choose, option), chosen=option == self.value, size=size
+        )
 
     def draw(self, page: Page, box: Box) -> None:
         for option, cell in zip(self.item.options, _list_cells(box, len(self.item.options)), strict=True):
@@ -118,7 +120,13 @@ class MultipleWidget(Widget):
     def draw(self, page: Page, box: Box) -> None:
         page.text(self._hint(), HINT, 30, colour=FAINT, middle=True)
         for option, cell in zip(self.item.options, _list_cells(box, len(self.item.options)), strict=True):
-            page.button(f"option {option}", cell, self._label(option), partial(self._toggle, option), chosen=option in self._picked)
+            page.button(
+                f"option {option}",
+                cell,
+                self._label(option),
+                partial(self._toggle, option),
+                chosen=option in self._picked,
+            )
             if option == self._focus:
                 page.draw.rounded_rectangle(cell.inset(-5, -5), 16, outline=ACCENT, width=3)
 
@@ -170,11 +178,14 @@ class GridWidget(Widget):
         for index, (name, text) in enumerate(self.item.rows.items()):
             row = body.cell(index, 1, rows, gap=10)
             page.draw.line((row.left, row.bottom + 5, scale.left - 16, row.bottom + 5), RULE, 1)
-            colour = {"colour": ACCENT} if name == self._focus else {}
-            page.text(text, row._replace(right=scale.left - 16).inset(0, -4), 32, middle=True, **colour)
+            colour = ACCENT if name == self._focus else INK
+            page.text(text, row._replace(right=scale.left - 16).inset(0, -4), 32, middle=True, colour=colour)
             for column, option in enumerate(self.item.options):
-                cell, choose = row._replace(left=scale.left).cell(column, points), partial(self._values.__setitem__, name, option)
-                page.button(f"{name} {option}", cell, option, choose, chosen=option == self._values[name], size=32)
+                cell, choose = (
+                    row._replace(left=scale.left).cell(column, points),
+                    partial(self._values.__setitem__, name, option),
+                )
+                page.button(f"{name} {option}", cell, option * self.item.numbered, choose, chosen=option == self._values[name], size=32)
 
     def type(self, key: str) -> bool:
         if key not in ARROWS and key not in self.item.options:

@@ -24,21 +24,40 @@ class SliderWidget(Widget):
         self.value = _plain(item.min + steps * item.step)
 
     def _nudge(self, steps: int) -> None:
-        self._set((self.item.min + self.item.max) / 2 if self.value is None else float(self.value) + steps * self.item.step)
+        self._set(
+            (self.item.min + self.item.max) / 2 if self.value is None else float(self.value) + steps * self.item.step
+        )
 
     def draw(self, page: Page, box: Box) -> None:
         item, area = self.item, Box(box.left + 130, box.top + 90, box.right - 130, box.top + 220)
         left, right, middle = area.left + 40, area.right - 40, (area.top + area.bottom) / 2
-        page.button("track", area, "", lambda: self._set(item.min + (page.pointed_at[0] * WIDTH - left) / (right - left) * (item.max - item.min)))
+        page.button(
+            "track",
+            area,
+            "",
+            lambda: self._set(item.min + (page.pointed_at[0] * WIDTH - left) / (right - left) * (item.max - item.min)),
+        )
         page.button("less", area._replace(left=box.left, right=area.left - 14), "−", partial(self._nudge, -1), size=50)
         page.button("more", area._replace(left=area.right + 14, right=box.right), "+", partial(self._nudge, 1), size=50)
         page.draw.line((left, middle, right, middle), RULE, 10)
         for index, label in enumerate(item.labels or (_plain(item.min), _plain(item.max))):
-            page.text(label, area._replace(top=area.bottom + 15, bottom=box.bottom).cell(index, 2), 34, colour=FAINT, align=index)
+            page.text(
+                label,
+                area._replace(top=area.bottom + 15, bottom=box.bottom).cell(index, 2),
+                34,
+                colour=FAINT,
+                align=index,
+            )
         if self.value is not None:
             x = left + (right - left) * (float(self.value) - item.min) / (item.max - item.min)
             page.draw.circle((x, middle), 26, ACCENT)
-            page.text(self.value.replace(".", self.words.decimal_mark), Box(x - 150, area.top - 66, x + 150, area.top), 42, colour=ACCENT, align=0.5)
+            page.text(
+                self.value.replace(".", self.words.decimal_mark),
+                Box(x - 150, area.top - 66, x + 150, area.top),
+                42,
+                colour=ACCENT,
+                align=0.5,
+            )
 
     def type(self, key: str) -> bool:
         if key in ("arrow_left", "arrow_right"):
@@ -103,12 +122,22 @@ class NumberWidget(TextWidget):
             limits = f"{_plain(item.min)} – {_plain(item.max)}".replace(".", self.words.decimal_mark)
             page.text(limits, field._replace(top=field.bottom + 12, bottom=field.bottom + 70), 32, colour=FAINT)
         pad = Box(box.right - 680, box.top, box.right, min(box.bottom, box.top + 480))
-        for index, key in enumerate([*"123456789", "-" * (item.min < 0), "0", self.words.decimal_mark * bool(item.decimals)]):
+        for index, key in enumerate(
+            [*"123456789", "-" * (item.min < 0), "0", self.words.decimal_mark * bool(item.decimals)]
+        ):
             if key:
                 self._key(page, key, pad.cell(index, 3, 4))
-        self._key(page, "backspace", Box(box.left, pad.cell(9, 3, 4).top, box.left + 280, pad.bottom), self.words.delete)
+        self._key(
+            page, "backspace", Box(box.left, pad.cell(9, 3, 4).top, box.left + 280, pad.bottom), self.words.delete
+        )
 
     def wish(self, rng: random.Random) -> str:
         """Types the middle of the range, which is complete no later than at its last digit."""
-        wanted = _plain(round((self.item.min + self.item.max) / 2, self.item.decimals)).replace(".", self.words.decimal_mark)
-        return f"key {wanted[len(self._typed)]}" if wanted.startswith(self._typed) and wanted != self._typed else "key backspace"
+        wanted = _plain(round((self.item.min + self.item.max) / 2, self.item.decimals)).replace(
+            ".", self.words.decimal_mark
+        )
+        return (
+            f"key {wanted[len(self._typed)]}"
+            if wanted.startswith(self._typed) and wanted != self._typed
+            else "key backspace"
+        )

@@ -56,7 +56,13 @@ class TrainingForm(Form):
 
     def page(self) -> Page:
         page, words = Page(self._look), self._look.words
-        page.text((words.look_left, words.look_right, words.look_at_button)[self.task], Box(90, 90, 1510, 480), 84, align=0.5, middle=True)
+        page.text(
+            (words.look_left, words.look_right, words.look_at_button)[self.task],
+            Box(90, 90, 1510, 480),
+            84,
+            align=0.5,
+            middle=True,
+        )
         if self.task == self.GAZE:
             page.button("forward", Box(450, 640, 1150, 900), words.proceed, self.finish, chosen=True, size=80)
         else:

@@ -121,7 +121,14 @@ class Page:
         return top
 
     def button(
-        self, key: str, box: Box, label: str, press: Callable[[], object] | None, *, chosen: bool = False, size: int = 38
+        self,
+        key: str,
+        box: Box,
+        label: str,
+        press: Callable[[], object] | None,
+        *,
+        chosen: bool = False,
+        size: int = 38,
     ) -> None:
         """Without `press`, the button is greyed out."""
         fill, colour = (PAPER, "#8d939a") if press is None else (ACCENT, "white") if chosen else (BUTTON, INK)
@@ -135,7 +142,11 @@ class Page:
 
     def picture(self, picture: Image.Image, box: Box) -> None:
         fitted = ImageOps.contain(picture, (int(box.right - box.left), int(box.bottom - box.top)))
-        self.image.paste(fitted, (int(box.left + box.right - fitted.width) // 2, int(box.top + box.bottom - fitted.height) // 2), fitted)
+        self.image.paste(
+            fitted,
+            (int(box.left + box.right - fitted.width) // 2, int(box.top + box.bottom - fitted.height) // 2),
+            fitted,
+        )
 
     def button_at(self, place: tuple[float, float]) -> Button | None:
         x, y = place

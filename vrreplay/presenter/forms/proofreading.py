@@ -30,7 +30,8 @@ def _pages(step: Step, look: Look) -> Iterator[Page]:
         yield PauseForm(step, look).page()
     elif isinstance(step, TrainingStep):
         form = TrainingForm(look)
-        for form.task in (form.LOOK_LEFT, form.LOOK_RIGHT, form.GAZE):
+        for task in (form.LOOK_LEFT, form.LOOK_RIGHT, form.GAZE):
+            form.task = task
             yield form.page()
     elif isinstance(step, QuestionnaireStep):
         for index, item in enumerate(step.questionnaire.items):

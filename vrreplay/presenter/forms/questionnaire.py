@@ -25,13 +25,17 @@ WIDGETS: dict[str, type[Widget]] = {
 }
 
 
-def item_page(questionnaire: Questionnaire, index: int, widget: Widget, look: Look, confirm: Callable[[], None] | None) -> Page:
+def item_page(
+    questionnaire: Questionnaire, index: int, widget: Widget, look: Look, confirm: Callable[[], None] | None
+) -> Page:
     item = questionnaire.items[index]
     page = Page(look, questionnaire.title, f"{index + 1} / {len(questionnaire.items)}")
     if isinstance(item, Information):
         page.text(item.text, BODY.inset(0, 10), 46)
     else:
-        below = page.text(item.text, BODY._replace(top=BODY.top + 5, bottom=BODY.top + (120 if item.type == "grid" else 200)), 46)
+        below = page.text(
+            item.text, BODY._replace(top=BODY.top + 5, bottom=BODY.top + (120 if item.type == "grid" else 200)), 46
+        )
         widget.draw(page, BODY._replace(top=below + 30))
     skipping = item.optional and not any(widget.answers().values())
     page.button("forward", FORWARD, look.words.skip if skipping else look.words.next, confirm, chosen=not skipping)
@@ -40,7 +44,13 @@ def item_page(questionnaire: Questionnaire, index: int, widget: Widget, look: Lo
 
 class QuestionnaireForm(Form):
     def __init__(
-        self, questionnaire: Questionnaire, look: Look, answers: Answers, record: Callable[..., None], saved: Callable[[], bool], seed: str
+        self,
+        questionnaire: Questionnaire,
+        look: Look,
+        answers: Answers,
+        record: Callable[..., None],
+        saved: Callable[[], bool],
+        seed: str,
     ) -> None:
         """`answers` are those that an interrupted attempt already got."""
         self._questionnaire, self._look, self._answers = questionnaire, look, dict(answers)
@@ -62,7 +72,9 @@ class QuestionnaireForm(Form):
         return self._widget.complete or (self._widget.item.optional and self._widget.untouched)
 
     def page(self) -> Page:
-        return item_page(self._questionnaire, self._index, self._widget, self._look, self._confirm if self._may_confirm else None)
+        return item_page(
+            self._questionnaire, self._index, self._widget, self._look, self._confirm if self._may_confirm else None
+        )
 
     def _confirm(self) -> None:
         if self._confirmed or self.done:
@@ -71,7 +83,9 @@ class QuestionnaireForm(Form):
         self._answers |= self._widget.answers()
         for key, value in self._widget.answers().items():
             number, response_ns = float(value) if numeric and value else None, self._time_ns - self._shown_ns
-            self._record("answers", time_ns=self._time_ns, item=key, value=value, number=number, response_ns=response_ns)
+            self._record(
+                "answers", time_ns=self._time_ns, item=key, value=value, number=number, response_ns=response_ns
+            )
 
     def tick(self, time_ns: int, elapsed_s: float) -> bool:
         self._time_ns, self._shown_ns = time_ns, self._shown_ns or time_ns

@@ -52,5 +52,7 @@ class PauseScene(FormScene):
 class QuestionnaireScene(FormScene):
     def __init__(self, stage: Stage, step: QuestionnaireStep, loaded: None) -> None:
         seed, answers = f"{stage.seed} {step.name}", stage.earlier_answers
-        form = QuestionnaireForm(step.questionnaire, stage.look, answers, stage.record, lambda: not stage.unsaved_answers, seed)
+        form = QuestionnaireForm(
+            step.questionnaire, stage.look, answers, stage.record, lambda: not stage.unsaved_answers, seed
+        )
         super().__init__(stage, step, form)

@@ -43,8 +43,12 @@ class TrainingScene(Scene):
     def play(self, frame: Frame, elapsed_s: float) -> bool:
         form = self._form
         turned = (heading_of(self._place.draw(frame, 0)) - math.degrees(self._heading) + 180) % 360 - 180
-        if (form.task == form.LOOK_LEFT and turned > TURN_DEGREES) or (form.task == form.LOOK_RIGHT and turned < -TURN_DEGREES):
-            self.stage.record("events", time_ns=frame.time_ns, event="looked_left" if turned > 0 else "looked_right", detail=None)
+        if (form.task == form.LOOK_LEFT and turned > TURN_DEGREES) or (
+            form.task == form.LOOK_RIGHT and turned < -TURN_DEGREES
+        ):
+            self.stage.record(
+                "events", time_ns=frame.time_ns, event="looked_left" if turned > 0 else "looked_right", detail=None
+            )
             form.task += 1
         if not frame.controls.clicked:
             gaze = Ray(frame.head.get_pos(), frame.head.get_quat().get_forward())
@@ -53,7 +57,9 @@ class TrainingScene(Scene):
         return not form.done
 
     def wish(self) -> Wish:
-        turn = {self._form.LOOK_LEFT: (50.0, 0.0), self._form.LOOK_RIGHT: (-50.0, 0.0)}.get(self._form.task, (0.0, -6.0))
+        turn = {self._form.LOOK_LEFT: (50.0, 0.0), self._form.LOOK_RIGHT: (-50.0, 0.0)}.get(
+            self._form.task, (0.0, -6.0)
+        )
         return Wish(turn=turn)
 
     def close(self) -> None:

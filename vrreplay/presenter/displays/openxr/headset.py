@@ -18,9 +18,9 @@ from vrreplay.presenter.displays.openxr.controllers import Controllers
 from vrreplay.presenter.displays.openxr.geometry import field_from, field_of_both, head_between, pose_from
 from vrreplay.presenter.displays.openxr.lifecycle import Session
 from vrreplay.presenter.displays.openxr.runtime import STEREO, Runtime
-from vrreplay.presenter.messages import RESTART_RUNTIME, Pulse
 from vrreplay.presenter.displays.openxr.swapchain import Swapchain
 from vrreplay.presenter.frames import Controls, Frame, Ray
+from vrreplay.presenter.messages import RESTART_RUNTIME, Pulse
 
 _GOODBYE_NS = SECOND_NS
 

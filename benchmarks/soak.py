@@ -1,0 +1,85 @@
+"""Forty replays of two minutes at 90 Hz, ten times the usual session, through the real manager and database.
+
+Frames are made as fast as they can be, so rows arrive about ten times faster than in a lab. After every fifth replay
+comes one in which the presenter logs no poses. Linux only.
+"""
+
+import json
+import os
+import tempfile
+import time
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+import numpy as np
+
+from vrreplay.presenter.messages import Pulse, Ready, Setup
+from vrreplay.session.enrolment import Request
+from vrreplay.session.orders import Desk
+from vrreplay.session.running import prepare_session, run_session
+from vrreplay.session.supervisor import Supervisor
+
+REPLAY = 'simulation = { scenario = "love-parade", strategy = "SNP", minutes = 8 }, start = 225, duration = 120'
+PROTOCOL = f"""
+name = "soak"
+[[steps]]
+type = "block"
+name = "rounds"
+repeat = 8
+steps = [
+    {{ type = "replay", name = "logged", repeat = 5, {REPLAY} }},
+    {{ type = "replay", name = "unlogged", {REPLAY} }},
+]
+"""
+
+
+def resident_mb(pid: int) -> float:
+    return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+
+def measured_presenter(manager: Connection, setup: Setup, pulse: Pulse) -> None:
+    from vrreplay.presenter.displays.canvas import Canvas
+    from vrreplay.presenter.displays.stereo import Stereo
+    from vrreplay.presenter.loop import Presenter
+
+    costs_s: list[float] = []
+
+    class Measured(Presenter):
+        def _record(self, table: str, **row: object) -> None:
+            if table != "poses" or self._performance.step.name.startswith("logged"):
+                super()._record(table, **row)
+
+        def _frame(self) -> None:
+            performance, began = self._performance, time.perf_counter()
+            super()._frame()
+            if performance and performance.outcome:
+                memory = [resident_mb(pid) for pid in (os.getpid(), os.getppid())]
+                with Path(os.environ["SOAK_LOG"]).open("a") as log:
+                    print(json.dumps([performance.step.name, 1000 * np.percentile(costs_s, 99), *memory]), file=log)
+                costs_s.clear()
+            elif performance and performance.elapsed_s:
+                costs_s.append(time.perf_counter() - began)
+            else:
+                time.sleep(0.01)  # leave the processor to the loading
+
+    display = Stereo(Canvas(windowed=False, quality="high"), (256, 256), 90)
+    manager.send(Ready(display.name, "", display.facts()))
+    Measured(manager, setup, display, pulse).run()
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder, setup = Path(name), Setup(autopilot=True)
+        os.environ.update(GALLIUM_NOOP="1", SOAK_LOG=str(folder / "log"))
+        (folder / "soak.toml").write_text(PROTOCOL, encoding="utf-8")
+        request = Request(str(folder / "soak.toml"), "soak", folder)
+        run_session(request, prepare_session(request, setup), setup, Desk(), lambda s: Supervisor(s, measured_presenter))
+        rows = [json.loads(line) for line in (folder / "log").read_text().splitlines()]
+    for kind in ("logged", "unlogged"):
+        print(f"{kind}: 99th percentile {np.median([row[1] for row in rows if row[0].startswith(kind)]):.3f} ms")
+    for column, process in ((2, "Presenter"), (3, "Manager")):
+        print(f"{process}, MB after every sixth replay: {[round(row[column]) for row in rows[5::6]]}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,212 @@
+"""Each fault is dealt to the real component."""
+
+import json
+import os
+import random
+import shutil
+import signal
+import sqlite3
+import subprocess
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.lab import INSTRUCTION, replay_step
+from tests.rigs.monado import ISOLATED
+from tests.rigs.waiting import wait_for
+from vrreplay.records import schema
+from vrreplay.records.databases import local_engine, server_engine
+from vrreplay.records.recorder import Recorder
+from vrreplay.records.upload import Uploader
+
+PAUSE = 'type = "pause"\nname = "wait"'
+TEN_QUESTIONS = "".join(f'[[items]]\ntype = "scale"\nname = "q{n}"\ntext = "How much?"\n' for n in range(10))
+
+
+def is_alive(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rsplit(")", 1)[1].split()[0] != "Z"
+    except OSError:
+        return False
+
+
+def assert_server_holds_every_row_once(lab, server, name):
+    for table in schema.LOGS:
+        keys = sorted((row["session"], row["seq"], row["time_ns"]) for row in lab.rows(table.name))
+        assert sorted(server.query(f"SELECT session, seq, time_ns FROM {name}.{table.name}")) == keys
+
+
+def test_a_session_survives_being_killed_again_and_again(lab):
+    lab.write("many.toml", TEN_QUESTIONS)
+    walks = "".join(f"[[steps.steps]]\n{replay_step(4, name)}\n" for name in ("a", "b"))
+    block = f'type = "block"\nname = "walks"\norder = "shuffled"\n{walks}'
+    lab.protocol('type = "questionnaire"\nname = "many"\nfile = "many.toml"', block, head='groups = ["x", "y", "z"]')
+    rng, kept = random.Random(1), {"answers": [], "events": []}
+    moments = (("manager", "answers", 2), ("presenter", "answers", 6), ("both", "poses", 1))
+    for number, (victim, table, count) in enumerate(moments):
+        session = lab.start_session("--autopilot", *["--resume"] * bool(number))
+        lab.wait_for_rows(table, count=count)
+        time.sleep(rng.uniform(0, 0.6) + 1.2 * (table == "poses"))
+        children, victims = session.children(), {"manager": session.process.pid, "presenter": session.presenter()}
+        assert all(lab.rows(name)[: len(rows)] == rows for name, rows in kept.items())
+        kept, killed_ns = {name: lab.rows(name) for name in kept}, time.perf_counter_ns()
+        for name, pid in victims.items():
+            if victim in (name, "both"):
+                os.kill(pid, signal.SIGKILL)
+        result = session.finish()
+        wait_for(lambda pids=children: not any(map(is_alive, pids)), "the orphans to go", 5)
+        assert lab.statuses() == ["interrupted"] and (victim != "presenter" or "--resume" in result.err)
+    run = lab.rows("runs")[-1]
+    assert killed_ns - run["clock_ns"] + run["time_ns"] - lab.rows("poses")[-1]["time_ns"] < 1e9
+    lab.run_session("--resume")
+
+    assert all(lab.rows(name)[: len(rows)] == rows for name, rows in kept.items())
+    assert [row["item"] for row in lab.rows("answers")] == [f"q{n}" for n in range(10)]
+    ((session_row),) = lab.rows("sessions")
+    _, first, second = (step["name"] for step in json.loads(session_row["plan"])["steps"])
+    assert [end[:2] for end in lab.outcomes() if end[2] == "completed"] == [("many", 3), (first, 2), (second, 1)]
+    assert len({run["clock_ns"] - run["time_ns"] for run in lab.rows("runs")}) == 1, "one clock runs through it all"
+
+
+def test_time_counts_on_after_a_reboot_and_a_changed_stimulus_is_refused(lab):
+    lab.protocol(replay_step(3))
+    session = lab.start_session("--autopilot")
+    lab.wait_for_event("replay_start")
+    session.process.kill()
+    session.finish()
+    # As if the computer had run for days before, and has since been started again.
+    with closing(sqlite3.connect(lab.data / "vrreplay.sqlite")) as file, file:
+        file.execute("UPDATE runs SET boot = 'before', clock_ns = clock_ns + 900000000000000")
+    original = (lab.folder / "walk.csv").read_text()
+    lab.write("walk.csv", original + "9,0,5,5\n")
+    assert "'walk: trace' has changed" in lab.run_session("--resume", code=2).err
+    lab.write("walk.csv", original)
+    lab.run_session("--resume")
+    before, after = lab.rows("runs")
+    elapsed = datetime.fromisoformat(after["utc"]) - datetime.fromisoformat(before["utc"])
+    assert after["time_ns"] / 1e9 == pytest.approx(elapsed.total_seconds(), abs=1e-5) and after["time_ns"] > 1e9
+
+
+def test_a_step_of_the_wall_clock_leaves_time_true(lab):
+    library = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"), None)
+    if not library:
+        pytest.skip("faketime is not installed")
+    offset = lab.write("offset", "+0")
+    faked = {"LD_PRELOAD": str(library), "FAKETIME_TIMESTAMP_FILE": str(offset), "FAKETIME_CACHE_DURATION": "1"}
+    lab.environment |= faked | {"FAKETIME_DONT_FAKE_MONOTONIC": "1", "NO_FAKE_STAT": "1", "TZ": "Europe/Berlin"}
+    lab.protocol(PAUSE, PAUSE.replace("wait", "again"))
+    session = lab.start_session(terminal=True)
+    lab.wait_for_event("step_start")
+    began_s = time.monotonic()
+    offset.write_text("-3600")
+    time.sleep(2)
+    session.type("\n")
+    lab.wait_for_event("step_start", "again")
+    session.process.kill()
+    session.finish()
+    lab.run_session("--resume", code=2)  # a person's session is not the autopilot's to finish
+    session = lab.start_session("--resume", terminal=True)
+    resumed = lab.wait_for_event("step_start", "again", count=2)[-1]
+    first, second = (datetime.fromisoformat(run["utc"]) for run in lab.rows("runs"))
+    assert (second - first).total_seconds() < -3000, "the wall clock really went back"
+    assert (resumed["time_ns"] - lab.events("step_start")[0]["time_ns"]) / 1e9 == pytest.approx(
+        time.monotonic() - began_s, abs=1
+    )
+
+
+def test_a_frozen_and_then_a_killed_runtime_are_noticed_and_the_step_is_tried_again(lab, headset):
+    lab.protocol(replay_step(150))
+    session = lab.start_session("--display", "headset", terminal=True)
+    for attempt, (blow, words) in enumerate(((signal.SIGSTOP, "has frozen"), (signal.SIGKILL, "was lost")), start=1):
+        lab.wait_for_rows("poses", f"attempt = {attempt}")
+        os.kill(headset.pid, blow)
+        struck_ns = time.perf_counter_ns()
+        session.wait_until_said(words)
+        assert lab.events("fault")[-1]["time_ns"] + lab.rows("runs")[0]["clock_ns"] - struck_ns < 2e9
+        headset.stop()
+        headset.start()
+        session.type("\n")
+    lab.wait_for_rows("poses", "attempt = 3")
+    session.type("s")
+    result = session.finish()
+    assert result.code == 0 and "Restart the headset's software" in result.err
+    assert lab.outcomes() == [("walk", 1, "interrupted"), ("walk", 2, "interrupted"), ("walk", 3, "skipped")]
+
+
+def test_the_server_may_be_absent_dropped_frozen_and_killed_without_the_participant_noticing(lab, server):
+    lab.protocol(replay_step(190))
+    name, url = server.new_database()
+    server.kill()
+    session = lab.start_session("--db", url, terminal=True)
+    try:
+        session.wait_until_said("The session goes on")
+    finally:
+        server.start()
+    session.wait_until_said("answers again")
+    lab.wait_for_rows("poses")
+    server.query(f"KILL USER '{name}'")
+    session.wait_until_said("answers again", 2)
+    server.process.send_signal(signal.SIGSTOP)
+    try:
+        session.wait_until_said("The session goes on", 3)
+    finally:
+        server.process.send_signal(signal.SIGCONT)
+    session.wait_until_said("answers again", 3)
+    server.kill()
+    try:
+        session.type("s")
+        result = session.finish()
+    finally:
+        server.start()
+
+    assert result.code == 0 and "vrreplay sync" in result.err
+    assert np.diff([row["time_ns"] for row in lab.rows("poses")]).max() < 2e9, "far less than the 5 s of a frozen call"
+    lab.run("sync", "--db", url)
+    assert "Sent 0 rows" in lab.run("sync", "--db", url).out
+    assert_server_holds_every_row_once(lab, server, name)
+
+
+def test_eight_stations_writing_at_once_to_a_new_server_lose_nothing(tmp_path, server):
+    name, url = server.new_database()
+    engines = [local_engine(tmp_path / str(number), create=True) for number in range(8)]
+
+    def station(number):
+        with closing(Recorder(engines[number], tmp_path / str(number), f"session-{number}")) as recorder:
+            who = {
+                "participant": "P01",
+                "protocol": "p",
+                "simulated": False,
+                "station": f"lab-{number}",
+                "seed": 0,
+                "plan": "",
+            }
+            recorder.begin(who, "none", "")
+            uploader = Uploader(engines[number], server_engine(url), recorder.session, problems.append)
+            for batch in range(40):
+                recorder.add("events", [{"time_ns": time.perf_counter_ns(), "event": f"{number}", "code": batch}] * 25)
+                time.sleep(0.02)
+            return uploader.finish()
+
+    problems = []
+    with ThreadPoolExecutor(8) as stations:
+        assert all(stations.map(station, range(8))) and not problems
+    counts = server.query(f"SELECT session, event, COUNT(*), SUM(code) FROM {name}.events GROUP BY 1, 2 ORDER BY 1")
+    assert counts == tuple((f"session-{number}", f"{number}", 1000, 25 * 780) for number in range(8))
+
+
+def test_a_full_disk_stops_the_session_cleanly(lab):
+    small_disk = 'mount -t tmpfs -o size=600k none disk && "$@"; ended=$?; cp -r disk vrreplay-data; exit $ended'
+    if not shutil.which("unshare") or subprocess.run([*ISOLATED, "--mount", "true"]).returncode:
+        pytest.skip("a small disk needs a mount namespace")
+    (lab.folder / "disk").mkdir()
+    lab.protocol(INSTRUCTION, replay_step(150))
+    lab.prefix = [*ISOLATED, "--mount", "sh", "-c", small_disk, "sh"]
+    result = lab.run_session("--data", "disk", code=1)
+    lab.prefix = []
+    assert "disk is full" in result.err and "--resume" in result.err
+    assert lab.statuses() == ["interrupted"] and lab.outcomes() == [("welcome", 1, "completed")] and lab.rows("poses")
