@@ -93,18 +93,16 @@ def test_time_counts_on_after_a_reboot_and_a_changed_stimulus_is_refused(lab):
 
 
 def test_a_step_of_the_wall_clock_leaves_time_true(lab):
-    library = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"), None)
-    if not library:
-        pytest.skip("faketime is not installed")
-    offset = lab.write("offset", "+0")
-    faked = {"LD_PRELOAD": str(library), "FAKETIME_TIMESTAMP_FILE": str(offset), "FAKETIME_CACHE_DURATION": "1"}
-    lab.environment |= faked | {"FAKETIME_DONT_FAKE_MONOTONIC": "1", "NO_FAKE_STAT": "1", "TZ": "Europe/Berlin"}
+    if not shutil.which("gcc"):
+        pytest.skip("gcc is not installed")
+    library, stepped = lab.folder.parent / "wall_clock.so", lab.folder / "stepped"
+    subprocess.run(["gcc", "-shared", "-fPIC", "-o", library, Path(__file__).parents[1] / "rigs/wall_clock.c"], check=True)
+    lab.environment |= {"LD_PRELOAD": str(library), "CLOCK_STEP_FILE": str(stepped), "TZ": "Europe/Berlin"}
     lab.protocol(PAUSE, PAUSE.replace("wait", "again"))
     session = lab.start_session(terminal=True)
     lab.wait_for_event("step_start")
     began_s = time.monotonic()
-    offset.write_text("-3600")
-    time.sleep(2)
+    stepped.touch()
     session.type("\n")
     lab.wait_for_event("step_start", "again")
     session.process.kill()

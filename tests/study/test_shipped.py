@@ -7,7 +7,7 @@ import pytest
 from vrreplay.avatars.pool import load_pool
 from vrreplay.replay.opening import open_trace
 from vrreplay.replay.replay import build_replay
-from vrreplay.replay.tracks import VY, X, Y
+from vrreplay.replay.tracks import HEADING, X, Y
 from vrreplay.session.timeline import plans_by_group
 from vrreplay.study.protocol import read_study
 
@@ -41,7 +41,7 @@ def test_the_love_parade_protocol_is_the_thesis_experiment(command):
                 & (np.hypot(*(samples[:, [X, Y]] - path[second.clip(0, 120), :2]).T) < 2)
             )
             met[step.simulation.strategy] = (
-                np.count_nonzero(near & (samples[:, VY] < -0.2) & (samples[:, Y] > 0)),
+                np.count_nonzero(near & (np.cos(samples[:, HEADING]) < -0.5) & (samples[:, Y] > 0)),
                 np.diff(path[:, 1])[path[1:, 1] > 5].min(),
             )
         (oncoming, slowest), (none_oncoming, _) = met["OP"], met["SNP"]
