@@ -73,7 +73,9 @@ def main() -> None:
         os.environ.update(GALLIUM_NOOP="1", SOAK_LOG=str(folder / "log"))
         (folder / "soak.toml").write_text(PROTOCOL, encoding="utf-8")
         request = Request(str(folder / "soak.toml"), "soak", folder)
-        run_session(request, prepare_session(request, setup), setup, Desk(), lambda s: Supervisor(s, measured_presenter))
+        run_session(
+            request, prepare_session(request, setup), setup, Desk(), lambda s: Supervisor(s, measured_presenter)
+        )
         rows = [json.loads(line) for line in (folder / "log").read_text().splitlines()]
     for kind in ("logged", "unlogged"):
         print(f"{kind}: 99th percentile {np.median([row[1] for row in rows if row[0].startswith(kind)]):.3f} ms")

@@ -12,17 +12,19 @@ _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
 
 
+def inert(value: object) -> object:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value) else value
+
+
 def _cell(value: object) -> object:
-    if isinstance(value, str):
-        return f"'{value}" if _FORMULA.match(value) and not _NUMBER.fullmatch(value) else value
     if isinstance(value, datetime):
         return value.isoformat(timespec="microseconds") + "Z"
-    return int(value) if isinstance(value, bool) else value
+    return int(value) if isinstance(value, bool) else inert(value)
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """UTF-8 with a byte-order mark, which is what makes Excel read accents. Text that a spreadsheet
-    would run as a formula gets an apostrophe in front."""
+    """UTF-8 with a byte-order mark, which is what makes Excel read accents."""
     with written_whole(path) as scratch, scratch.open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(header)

@@ -25,6 +25,7 @@ _DECIMAL_COMMA = re.compile(r"[-+−]?\d*,\d+(e[-+]?\d+)?", re.IGNORECASE)
 _DECIMAL_POINT = re.compile(r"[-+−]?\d*\.\d+(e[-+]?\d+)?", re.IGNORECASE)
 _UNIT_CELL = re.compile(r"[\[(]?(|-|#|[mck]?m|m?s|sec|min|px|deg|rad|°|[mc]?m/s\S*)[\])]?", re.IGNORECASE)
 _SUMMARY_ROW = re.compile(r"(grand )?totals?|sum(me)?|mean|average|mittelwert|gesamt", re.IGNORECASE)
+_NAME_AND_UNIT = re.compile(r"(.+?)(?:\s*[\[(/]\s*(\w+)\s*[\])]?|[_ ](mm|cm|ms|m|s|uS|us))?")
 _MISSING = ["", "nan", "NaN", "NAN", "NA", "N/A", "n/a", "null", "NULL", "None"]
 
 
@@ -63,14 +64,18 @@ def _numbers_in(cells: list[str]) -> int:
     return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
 
 
-def find_layout(text: str) -> Layout | None:
-    """Work out the layout from the first lines; None if they hold no rows of numbers."""
+def find_layout(text: str, fewest: int = 2) -> Layout | None:
+    """Work out the layout from the first lines; None if they hold no rows with at least `fewest` numbers."""
     lines = list(islice(_lines(text), _LAYOUT_LINES))
     content = [(index, line) for index, line in enumerate(lines) if not _is_comment(line)]
     # Splitting "1,5;2,5" at its commas leaves cells such as "5;2", so the true separator finds most numbers.
     separator = max(_SEPARATORS, key=lambda mark: sum(_numbers_in(_cells(line, mark)) for _, line in content))
+    if fewest == 1 and all(_NUMBER.fullmatch(line.strip()) or "," not in line for _, line in content):
+        # "1,5" under a header with no comma in it is one number.
+        titled = any(line.strip() and not _NUMBER.fullmatch(line.strip()) for _, line in content)
+        separator = ";" if separator == "," and titled else separator
     rows = [(index, _cells(line, separator)) for index, line in content]
-    data = [(index, cells) for index, cells in rows if _numbers_in(cells) >= 2]
+    data = [(index, cells) for index, cells in rows if _numbers_in(cells) >= fewest]
     if not data:
         return None
     width = Counter(len(cells) for _, cells in data).most_common(1)[0][0]
@@ -88,6 +93,12 @@ def find_layout(text: str) -> Layout | None:
     )
 
 
+def name_and_unit(title: str) -> tuple[str, str | None]:
+    """From a title such as `x [cm]`, `x (cm)`, `x/cm` or `x_cm`."""
+    parts = _NAME_AND_UNIT.fullmatch(title)
+    return (parts[1], parts[2] or parts[3]) if parts else (title, None)
+
+
 def _with_units(rows: list[list[str]]) -> tuple[str, ...]:
     """The last row above the numbers. If that holds units, the row before it, as `name [unit]`."""
     if len(rows) < 2 or not all(_UNIT_CELL.fullmatch(cell) for cell in rows[-1]):
@@ -99,8 +110,8 @@ def _with_units(rows: list[list[str]]) -> tuple[str, ...]:
 class Table:
     """The rows of a text table. Columns are addressed by position, and faults are reported by line."""
 
-    def __init__(self, path: Path, text: str) -> None:
-        layout = find_layout(text)
+    def __init__(self, path: Path, text: str, fewest: int = 2) -> None:
+        layout = find_layout(text, fewest)
         if layout is None:
             raise InputError(path, "It holds no rows of numbers.", "Check that it is the right file.")
         if layout.width > MAX_COLUMNS:
@@ -171,19 +182,27 @@ class Table:
             return np.array([_cells(row, self.layout.separator)[column] for row in rows])
         return values.astype(str).str.strip().to_numpy(dtype=str)
 
-    def numbers(self, column: int, name: str) -> np.ndarray:
-        """A column of finite numbers."""
-        values = written = self._require(column, name)
+    def numbers(self, column: int, name: str, *, gaps: bool = False) -> np.ndarray:
+        """A column of finite numbers; with `gaps`, NaN where a cell is empty."""
+        values = written = self._frame[column] if gaps else self._require(column, name)
         if not pd.api.types.is_numeric_dtype(values):
             text = values.astype(str).str.strip().str.replace("−", "-")
             self._refuse_mixed_decimals(text, name)
             values = pd.to_numeric(text.str.replace(",", "."), errors="coerce")
         numbers = values.to_numpy(dtype=np.float64)
-        if (bad := ~np.isfinite(numbers)).any():
+        if (bad := ~np.isfinite(numbers) & written.notna().to_numpy()).any():
             row = int(bad.argmax())
             cause = f"The value for {name}, '{str(written.iloc[row])[:40]}', is not a number."
             raise InputError(self.path, cause, "Correct it, or delete the row.", self.line(row))
         return numbers
+
+    def remarks(self, column: int) -> dict[int, str] | None:
+        """The text in each row that has any, if the column is mostly words or mostly empty; otherwise None."""
+        values = self._frame[column].reset_index(drop=True)
+        if pd.api.types.is_numeric_dtype(values) and values.count() > len(values) / 2:
+            return None
+        texts = values.dropna().map(lambda value: f"{value:g}" if isinstance(value, float) else str(value).strip())
+        return None if sum(bool(_NUMBER.fullmatch(text)) for text in texts) > len(values) / 2 else texts.to_dict()
 
     def _refuse_mixed_decimals(self, text: pd.Series, name: str) -> None:
         commas = text.str.fullmatch(_DECIMAL_COMMA.pattern).to_numpy()

@@ -1,6 +1,7 @@
 """Text as people really save it: any usual encoding and line ending comes back as plain lines."""
 
 import codecs
+import hashlib
 import logging
 from pathlib import Path
 
@@ -36,6 +37,11 @@ def read_head(path: Path, size: int) -> bytes:
         raise InputError(path, f"It cannot be read ({error.strerror}).", remedy) from error
 
 
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
 def _unicode_encoding(data: bytes) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
@@ -58,8 +64,9 @@ def preview(data: bytes) -> str:
     return _plain_lines(data.decode(_unicode_encoding(data), errors="replace"))
 
 
-def read_text(path: Path, *, limit_mb: float) -> str:
-    """The file's text with `\\n` line ends. Text that is not Unicode is taken as Windows-1252, aloud."""
+def read_text(path: Path, *, limit_mb: float, legacy_is_usual: bool = False) -> str:
+    """The file's text with `\\n` line ends. Text that is not Unicode is taken as Windows-1252: aloud,
+    unless that is what the format usually has."""
     require_file(path)
     if (size := path.stat().st_size) > limit_mb * MEGABYTE:
         cause = f"It is {size / MEGABYTE:,.0f} MB, and the limit for this kind of file is {limit_mb:,g} MB."
@@ -74,7 +81,8 @@ def read_text(path: Path, *, limit_mb: float) -> str:
         line = data.count(b"\n", 0, error.start) + 1
         if encoding != "utf-8":
             raise InputError(path, "The text is damaged here.", "Save it again as UTF-8.", line) from error
-        log.warning(
+        log.log(
+            logging.DEBUG if legacy_is_usual else logging.WARNING,
             "%s, line %d: This is not UTF-8, so it is read as Windows-1252. "
             "If accents look wrong, save the file as UTF-8.",
             path,

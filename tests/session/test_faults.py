@@ -96,7 +96,9 @@ def test_a_step_of_the_wall_clock_leaves_time_true(lab):
     if not shutil.which("gcc"):
         pytest.skip("gcc is not installed")
     library, stepped = lab.folder.parent / "wall_clock.so", lab.folder / "stepped"
-    subprocess.run(["gcc", "-shared", "-fPIC", "-o", library, Path(__file__).parents[1] / "rigs/wall_clock.c"], check=True)
+    subprocess.run(
+        ["gcc", "-shared", "-fPIC", "-o", library, Path(__file__).parents[1] / "rigs/wall_clock.c"], check=True
+    )
     lab.environment |= {"LD_PRELOAD": str(library), "CLOCK_STEP_FILE": str(stepped), "TZ": "Europe/Berlin"}
     lab.protocol(PAUSE, PAUSE.replace("wait", "again"))
     session = lab.start_session(terminal=True)

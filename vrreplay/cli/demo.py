@@ -11,9 +11,10 @@ def demo(
     autopilot: options.AutopilotOption = False,
 ) -> None:
     """Run a short session of every step type. With no screen, the program plays the participant."""
-    from vrreplay.analysis.exports import export_csv
+    from vrreplay.analysis.csv_export import export_csv
     from vrreplay.cli.keys import terminal_desk
     from vrreplay.presenter.messages import Setup, has_screen
+    from vrreplay.records.catalogue import list_sessions, sessions_of
     from vrreplay.records.databases import FILE_NAME, open_records
     from vrreplay.session.enrolment import Request
     from vrreplay.session.running import prepare_session, run_session
@@ -28,6 +29,6 @@ def demo(
     with terminal_desk() as desk:
         status = run_session(request, enrolment, setup, desk)
     with open_records(data, None) as connection:
-        export_csv(connection, data, export, overwrite=False)
+        export_csv(connection, sessions_of(name, list_sessions(connection, data)), export, overwrite=False)
     print(f"Session {status}.")
     print_table([("Database", data / FILE_NAME), ("Export", export), ("Pictures", pictures)])

@@ -1,3 +1,4 @@
+import shutil
 from contextlib import ExitStack
 from typing import Annotated
 
@@ -35,5 +36,7 @@ def erase(
             raise InputError("--participant", "The ID was not confirmed, and nothing was erased.", "Run this again.")
         for records, _ in places:
             erase_sessions(records, list(found))
+    for session in found:
+        shutil.rmtree(data / "aligned" / session, ignore_errors=True)
     elsewhere = "exports, backups, recordings and other stations' files" + ("" if db else ", and any server (--db)")
     print(f"Erased. Remember {elsewhere}.")

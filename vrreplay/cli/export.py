@@ -13,16 +13,22 @@ def export(
         Path | None, typer.Option(metavar="DIR", help="Read this local folder, and not the server.")
     ] = None,
     db: options.ServerOption = None,
-    format_name: Annotated[str, typer.Option("--format", metavar="csv")] = "csv",
+    kind: Annotated[options.Export, typer.Option("--format", case_sensitive=False)] = options.Export.CSV,
+    participant: Annotated[list[str] | None, typer.Option(metavar="ID", help="Only this one; may be repeated.")] = None,
     overwrite: options.OverwriteOption = False,
 ) -> None:
-    """Write the records as tables."""
-    from vrreplay.analysis.exports import export_csv
+    """Write the records as CSV tables or as a BIDS dataset."""
+    from vrreplay.analysis.bids_export import export_bids
+    from vrreplay.analysis.csv_export import export_csv
+    from vrreplay.records.catalogue import list_sessions, sessions_of
     from vrreplay.records.databases import open_records
 
-    if format_name.lower() != "csv":
-        raise InputError("--format", f"There is no format '{format_name}'.", "Use csv.")
     folder = data or (None if db else options.DEFAULT_DATA)
     with open_records(folder, db) as connection:
-        count = export_csv(connection, folder, out, overwrite=overwrite)
-    print(f"Exported {count} session{'s' * (count != 1)} to {out.resolve()}")
+        entries = list_sessions(connection, folder)
+        if participant:
+            if unknown := [name for name in participant if not sessions_of(name, entries)]:
+                raise InputError("--participant", f"There is no session of '{unknown[0]}'.", "See 'vrreplay sessions'.")
+            entries = list(dict.fromkeys(entry for name in participant for entry in sessions_of(name, entries)))
+        (export_bids if kind == options.Export.BIDS else export_csv)(connection, entries, out, overwrite=overwrite)
+    print(f"Exported {len(entries)} session{'s' * (len(entries) != 1)} to {out.resolve()}")

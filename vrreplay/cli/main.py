@@ -19,6 +19,8 @@ from vrreplay.cli import (
     export,
     info,
     init,
+    physio_align,
+    physio_info,
     prepare,
     replay,
     run,
@@ -38,6 +40,10 @@ COMMANDS = (
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in COMMANDS:
     app.command()(command)
+physio = typer.Typer(no_args_is_help=True, help="Read and align physiological recordings.")
+physio.command()(physio_info.info)
+physio.command()(physio_align.align)
+app.add_typer(physio, name="physio")
 
 
 def _print_version(wanted: bool) -> None:
@@ -67,7 +73,7 @@ def _once_each() -> Callable[[logging.LogRecord], bool]:
 
     def is_new(record: logging.LogRecord) -> bool:
         repeated = record.getMessage() in said and not record.name.startswith(
-            ("vrreplay.session.manager", "vrreplay.session.running")
+            ("vrreplay.session.manager", "vrreplay.session.marking", "vrreplay.session.running")
         )
         said.add(record.getMessage())
         return not repeated

@@ -33,6 +33,11 @@ class View(StrEnum):
     ABOVE = auto()
 
 
+class Export(StrEnum):
+    CSV = auto()
+    BIDS = auto()
+
+
 class Unit(StrEnum):
     M = auto()
     CM = auto()
@@ -91,3 +96,5 @@ StartOption = Annotated[float | None, typer.Option(help="Seconds on the trace's 
 DurationOption = Annotated[float | None, typer.Option(callback=positive, help="Seconds.")]
 ProtocolArgument = Annotated[str, typer.Argument(help="A protocol file, or the name of one that ships.")]
 ParticipantOption = Annotated[str, typer.Option(metavar="ID", callback=label, help="The participant's code.")]
+RecordingArgument = Annotated[Path, typer.Argument(help="A physiological recording.")]
+RateOption = Annotated[float | None, typer.Option(metavar="HZ", callback=positive, help="For a table without times.")]

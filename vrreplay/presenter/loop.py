@@ -3,12 +3,15 @@
 import re
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
 from vrreplay.clock import SECOND_NS, now_ns
+from vrreplay.markers.process import Onset
 from vrreplay.presenter.displays.display import Display
 from vrreplay.presenter.displays.window import CLOSE
+from vrreplay.presenter.graphics.backdrops import Patch
 from vrreplay.presenter.messages import End, Finished, Hold, Proceed, Pulse, Quit, Rows, Saved, Setup, Show
 from vrreplay.presenter.performance import Performance
 from vrreplay.presenter.scenes.scene import Stage
@@ -21,7 +24,8 @@ _BATCH_NS = SECOND_NS // 4
 class Presenter:
     def __init__(self, manager: Connection, setup: Setup, display: Display, pulse: Pulse) -> None:
         self._manager, self._setup, self._display, self._pulse = manager, setup, display, pulse
-        self._on_monitor = False
+        self._on_monitor, self._attempt = False, 0
+        self._patch = Patch(display.canvas.world, display.canvas.context) if setup.photodiode else None
         self._stage = Stage(self._display.canvas, self._record, setup.seed, setup.look)
         self._performance: Performance | None = None
         self._unsent: dict[str, list[dict[str, Any]]] = defaultdict(list)
@@ -54,7 +58,8 @@ class Presenter:
     def _obey(self) -> bool:
         while self._manager.poll():
             match self._manager.recv():
-                case Show(step, answers):
+                case Show(step, answers, attempt):
+                    self._attempt = attempt
                     self._stage.earlier_answers, self._on_monitor = answers, step.on == "monitor"
                     self._performance = Performance(self._stage, step, autopilot=self._setup.autopilot)
                 case End(outcome) if self._performance:
@@ -79,7 +84,10 @@ class Presenter:
             if STOP_KEYS.intersection(frame.controls.keys):
                 performance.end_early("stopped")
             performance.advance(frame)
-        self._send()  # before drawing, so that an onset is announced ahead of its time
+            self._announce(performance)  # before drawing, so that a marker can leave at the frame's display time
+        if self._patch:
+            self._patch.light(bool(performance and performance.shows_medium))
+        self._send()
         on_time = self._display.end_frame()
         if performance:
             performance.on_time = on_time
@@ -88,6 +96,13 @@ class Presenter:
             self._manager.send(Finished(performance.outcome))
         elif performance and self._setup.pictures:
             self._take_picture(performance)
+
+    def _announce(self, performance: Performance) -> None:
+        if self._setup.announcements and (events := self._unsent.get("events")):
+            with suppress(OSError):  # the manager says so if the marker process has died
+                self._setup.announcements.send(
+                    [Onset(e["time_ns"], e["event"], performance.step.name, self._attempt) for e in events]
+                )
 
     def _take_picture(self, performance: Performance) -> None:
         name, scene, folder = performance.step.name, performance.scene, self._setup.pictures

@@ -4,6 +4,7 @@ import ctypes
 import os
 import sys
 from dataclasses import dataclass, field
+from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,9 @@ class Setup:
     pictures: Path | None = None
     """A folder that gets one picture of each step."""
     debug: bool = False
+    announcements: Connection | None = None
+    """To the marker process."""
+    photodiode: bool = False
 
 
 class Pulse(ctypes.Structure):
@@ -45,6 +49,7 @@ class Show:
     step: Step
     answers: dict[str, str | None] = field(default_factory=dict)
     """Those that an interrupted attempt already got."""
+    attempt: int = 1
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,11 @@ class Performance:
         except Exception as error:
             self._loading.set_exception(error)
 
+    @property
+    def shows_medium(self) -> bool:
+        """From the frame of `replay_start` or `video_start` up to that of its end."""
+        return bool(self.kind.medium) and self._began_ns is not None and self.outcome is None
+
     def end_early(self, outcome: str) -> None:
         if not self._ending:
             self._log(now_ns(), "stop", outcome=outcome)

@@ -13,6 +13,7 @@ from vrreplay.records.logs import read_log
 @dataclass
 class Standing:
     attempts: Counter[str] = field(default_factory=Counter)
+    markers: int = 0
     last_step: str | None = None
     last_step_is_done: bool = False
     answers: dict[str, str | None] = field(default_factory=dict)
@@ -33,4 +34,5 @@ def standing_of(connection: sa.Connection, session: str) -> Standing:
     for answer in read_log(connection, schema.answers, session):
         if answer["step"] == standing.last_step and answer["attempt"] >= fresh_from[answer["step"]]:
             standing.answers[answer["item"]] = answer["value"]
+    standing.markers = max((row["number"] for row in read_log(connection, schema.markers, session)), default=0)
     return standing

@@ -14,6 +14,8 @@ from vrreplay.records.databases import explained
 from vrreplay.records.liveness import session_lock
 
 _EPOCH = datetime(1970, 1, 1)
+_TIMED = tuple(table for table in schema.LOGS if table is not schema.alignments)
+_INSTANTS = ("time_ns", "sent_ns")
 _MICROSECOND = timedelta(microseconds=1)
 
 
@@ -59,7 +61,7 @@ class Recorder:
             since_ns = clock_ns - last.clock_ns
         else:
             since_ns = (utc - last.utc) // _MICROSECOND * 1000
-        return int(max(last.time_ns + since_ns, *((self._highest(table.c.time_ns) or 0) + 1 for table in schema.LOGS)))
+        return int(max(last.time_ns + since_ns, *((self._highest(table.c.time_ns) or 0) + 1 for table in _TIMED)))
 
     def add(self, table: str, rows: list[dict[str, Any]]) -> None:
         with explained(self._engine), self._connection.begin():
@@ -67,7 +69,9 @@ class Recorder:
 
     def _insert(self, table: str, rows: list[dict[str, Any]]) -> None:
         keyed = [
-            row | {"session": self.session, "seq": seq, "time_ns": row["time_ns"] - self._zero_ns}
+            row
+            | {"session": self.session, "seq": seq}
+            | {name: row[name] - self._zero_ns for name in _INSTANTS if row.get(name)}
             for seq, row in enumerate(rows, start=self._next_seq[table])
         ]
         self._connection.execute(schema.metadata.tables[table].insert(), keyed)

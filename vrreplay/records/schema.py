@@ -87,5 +87,24 @@ playbacks = _step_log(
     _required("longest_gap_ns", sa.BigInteger),
     sa.Column("jumps", sa.Integer),
 )
+# `time_ns` is when a marker was meant to go, and `sent_ns` when it went.
+markers = _log(
+    "markers",
+    sa.Column("step", _NAME),
+    sa.Column("attempt", sa.Integer),
+    *(_required(name, sa.String(64)) for name in ("event", "output")),
+    *(_required(name, sa.Integer) for name in ("code", "number")),
+    sa.Column("sent_ns", sa.BigInteger),
+)
+# One row for each block of a recording, which covers the session from `time_ns` to `until_ns`.
+alignments = _log(
+    "alignments",
+    _required("until_ns", sa.BigInteger),
+    *(_required(name, sa.Integer) for name in ("revision", "block", "matched")),
+    _required("recording", sa.Text),
+    *(_required(name, sa.String(64)) for name in ("sha256", "method")),
+    *(_required(name, sa.Double) for name in ("offset_s", "drift_ppm")),
+    *(sa.Column(name, sa.Double) for name in ("residual_ms_max", "rate_hz")),
+)
 
-LOGS = (runs, events, answers, playbacks, neighbours, poses)
+LOGS = (runs, events, answers, playbacks, markers, alignments, neighbours, poses)

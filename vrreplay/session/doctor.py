@@ -2,21 +2,28 @@
 
 import multiprocessing
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
 from vrreplay.avatars.pool import ensure_pool
 from vrreplay.errors import VrreplayError
+from vrreplay.markers.line import OUTPUTS
+from vrreplay.markers.output import Marker
+from vrreplay.markers.serial_box import ports
 from vrreplay.processes import become_child
 from vrreplay.records.databases import FILE_NAME, explained, local_engine, name_of, server_engine
 from vrreplay.records.migrations import upgrade
 from vrreplay.replay.quality import QUALITIES
 from vrreplay.session.running import ENOUGH_DISK_MB, free_disk_mb
 from vrreplay.session.stimuli import with_trace
+from vrreplay.study.markers import Markers
 from vrreplay.study.steps import ReplayStep, Simulated
 
 USUAL_EYE, USUAL_REFRESH_HZ = (2016, 2240), 90
+TEST_CODE = 255
+"""Every line high."""
 HEADROOM = 1.2
 """A preset holds a rate if it could go this much faster, since the runtime needs the graphics card too."""
 _TRIAL_TIMEOUT_S = 180
@@ -46,6 +53,25 @@ def examine_storage(data: Path, server_url: str | None) -> Iterator[Finding]:
             yield Finding("Server", "ok", f"{name_of(server)} answers and has its tables.")
     except (VrreplayError, OSError) as error:
         yield Finding("Database", "failed", str(error))
+
+
+def examine_markers(markers: Markers | None) -> Iterator[Finding]:
+    yield Finding(
+        "Serial ports", "ok", f"{ports()}." + " Name a protocol to send it a test marker." * (markers is None)
+    )
+    for name, settings in markers.outputs.items() if markers else ():
+        try:
+            with closing(OUTPUTS[name](**settings)) as output:
+                advice = output.advice()
+                output.send(Marker(0, TEST_CODE, "test", None, None, "test", 0))
+                output.finish()
+            yield Finding(
+                f"Markers, {name}",
+                "warning" if advice else "ok",
+                advice or f"Sent code {TEST_CODE}; look for it in the recording.",
+            )
+        except VrreplayError as error:
+            yield Finding(f"Markers, {name}", "failed", str(error))
 
 
 def _trial(name: str, *arguments: Any) -> Any:

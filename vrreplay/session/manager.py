@@ -11,9 +11,9 @@ from vrreplay.errors import VrreplayError
 from vrreplay.presenter.messages import End, Finished, Hold, Proceed, Report, Rows, Saved, Show
 from vrreplay.records.recorder import Recorder
 from vrreplay.session.enrolment import Enrolment
+from vrreplay.session.marking import Marking
 from vrreplay.session.orders import Desk, Order
 from vrreplay.session.supervisor import Supervisor
-from vrreplay.study.events import DEFAULT_CODES
 from vrreplay.study.steps import PauseStep, Step
 
 log = logging.getLogger(__name__)
@@ -40,6 +40,7 @@ class Manager:
         desk: Desk,
         presenter: Supervisor,
         reopen: Callable[[], Supervisor],
+        marking: Marking | None,
     ) -> None:
         self._steps, self._recorder, self._desk = enrolment.plan.steps, recorder, desk
         self._presenter: Supervisor | None = presenter
@@ -50,6 +51,7 @@ class Manager:
         self._answers = {} if standing.last_step_is_done else dict(standing.answers)
         self._where: dict[str, Any] = {"step": None, "attempt": None}
         self._on_show = False
+        self._markers, self._marking = enrolment.plan.markers, marking
 
     def run(self) -> str:
         """Returns "completed" or "aborted". A fault that nobody is there to mend is raised."""
@@ -64,6 +66,7 @@ class Manager:
             except PresenterLostError as lost:
                 outcome = self._recover(step, lost.args[0])
             if outcome == "aborted":
+                self._store_markers(last=True)
                 self.log("session_abort")
                 return outcome
             if outcome in ("skipped", "repeated", "back"):
@@ -72,6 +75,7 @@ class Manager:
                 self._answers = {}
             self._index = max(self._index + {"completed": 1, "skipped": 1, "back": -1}.get(outcome, 0), 0)
         self._where = {"step": None, "attempt": None}
+        self._store_markers(last=True)
         self.log("session_end")
         return "completed"
 
@@ -83,7 +87,7 @@ class Manager:
     def _store(self, report: Rows) -> None:
         rows = [row | self._where for row in report.rows]
         for row in rows if report.table == "events" else []:
-            row["code"] = DEFAULT_CODES.get(row["event"])
+            row["code"] = self._markers.code(row["event"], row["step"])
             if row["event"] in ("step_start", "step_end"):
                 self._on_show, self._attempts[row["step"]] = row["event"] == "step_start", row["attempt"]
             if row["event"] in _WORTH_SAYING:
@@ -92,9 +96,14 @@ class Manager:
             self._answers |= {row["item"]: row["value"] for row in rows}
         self._recorder.add(report.table, rows)
 
+    def _store_markers(self, *, last: bool = False) -> None:
+        if self._marking and (rows := self._marking.last_rows() if last else self._marking.rows()):
+            self._recorder.add("markers", rows)
+
     def _listen(self) -> Report | None:
         """Wait a moment for the presenter, and store the rows that it sends."""
         assert self._presenter is not None
+        self._store_markers()
         try:
             report = self._presenter.receive(_POLL_S)
         except VrreplayError as error:
@@ -120,7 +129,7 @@ class Manager:
             raise PresenterLostError(error) from error
         waits = "Press Enter to go on." if isinstance(step, PauseStep) and not step.duration else ""
         log.info("Step %d of %d: %s. %s", self._index + 1, len(self._steps), step.name, f"{step.note} {waits}".strip())
-        presenter.send(Show(step, dict(self._answers)))
+        presenter.send(Show(step, dict(self._answers), self._where["attempt"]))
         ordered = None
         while not isinstance(report := self._listen(), Finished):
             order = self._next_order()
@@ -138,6 +147,7 @@ class Manager:
             if self._presenter:
                 self._listen()
             else:
+                self._store_markers()
                 time.sleep(_POLL_S)
             order = self._next_order()
             if order and order.verb == "continue":

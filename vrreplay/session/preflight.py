@@ -1,6 +1,5 @@
 """Checking everything a session needs before the participant sees anything."""
 
-import hashlib
 import logging
 from collections.abc import Iterator
 from functools import cache
@@ -18,6 +17,7 @@ from vrreplay.study.plan import Plan
 from vrreplay.study.protocol import Study, located
 from vrreplay.study.steps import QuestionnaireStep, ReplayStep, Step, TrainingStep, VideoStep
 from vrreplay.study.words import Look
+from vrreplay.textfiles import sha256_of
 from vrreplay.venue.gltf import read_model
 
 log = logging.getLogger(__name__)
@@ -61,16 +61,11 @@ def _stimulus_files(step: Step) -> Iterator[tuple[str, Path]]:
             yield from ((f"{item.name} {option}", path) for option, path in item.pictures.items())
 
 
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 class Preflight:
     """A step that several groups or repeats share is checked once."""
 
     def __init__(self, study: Study) -> None:
-        self._study, self._checksum = study, cache(_sha256)
+        self._study, self._checksum = study, cache(sha256_of)
         self._done: dict[str, Step] = {}
         self._locations = {entry.name: location for location, entry in located(study.common.steps)}
 
@@ -81,7 +76,12 @@ class Preflight:
             f"{step.name}: {key}": self._checksum(path) for step in steps for key, path in _stimulus_files(step)
         }
         return Plan.model_construct(
-            name=self._study.common.name, font=look.font, words=look.words, steps=steps, checksums=checksums
+            name=self._study.common.name,
+            font=look.font,
+            words=look.words,
+            markers=self._study.common.markers,
+            steps=steps,
+            checksums=checksums,
         )
 
     def _step(self, step: Step, look: Look) -> Step:

@@ -18,6 +18,7 @@ from vrreplay.records.recorder import Recorder
 from vrreplay.records.upload import Uploader
 from vrreplay.session.enrolment import Enrolment, Request, enrol
 from vrreplay.session.manager import Manager
+from vrreplay.session.marking import Marking
 from vrreplay.session.orders import Desk
 from vrreplay.session.supervisor import Supervisor
 from vrreplay.study.protocol import read_study
@@ -55,6 +56,15 @@ def run_session(
     if (free_mb := free_disk_mb(request.data)) < ENOUGH_DISK_MB:
         log.warning("Only %.0f MB are free for %s. Make room before the next session.", free_mb, request.data)
     with ExitStack() as stack:
+        marking = (
+            Marking(plan.markers, enrolment.session, enrolment.standing.markers + 1) if plan.markers.outputs else None
+        )
+        if marking:
+            stack.callback(marking.close)
+            marking.wait_until_open()
+        setup = replace(
+            setup, announcements=marking.announcements if marking else None, photodiode=plan.markers.photodiode
+        )
         presenter = open_presenter(setup)
         stack.callback(presenter.close)
         ready = presenter.wait_until_ready()
@@ -77,7 +87,7 @@ def run_session(
             again.wait_until_ready()
             return again
 
-        manager = Manager(enrolment, recorder, desk, presenter, reopen)
+        manager = Manager(enrolment, recorder, desk, presenter, reopen, marking)
         stack.callback(manager.close)
         try:
             manager.log("session_start" if enrolment.new_session else "session_resume")

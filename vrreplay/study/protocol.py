@@ -8,6 +8,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from vrreplay.errors import suggest
 from vrreplay.locations import file_or_shipped, packaged
+from vrreplay.study.markers import Markers
 from vrreplay.study.steps import BaseStep, TaggedStep
 from vrreplay.study.words import Look
 from vrreplay.tomlfiles import Location, Name, TomlFile, fault, read_toml, type_of, unique_names
@@ -47,6 +48,7 @@ class Protocol(Look):
     groups: Annotated[list[Name], Field(max_length=100)] = Field(default_factory=list)
     group_block: Annotated[int, Field(ge=1, le=100)] = 1
     """How often each group occurs in one block of the randomisation."""
+    markers: Markers = Markers()
     steps: Annotated[list[Entry], Field(min_length=1)]
 
     @model_validator(mode="after")
@@ -61,6 +63,10 @@ class Protocol(Look):
             seen.add(entry.name.casefold())
             for group in set(entry.groups or ()) - set(self.groups):
                 raise fault(f"There is no group '{group}'.", suggest(group, self.groups), *location, "groups")
+        names = [entry.name for _, entry in located(self.steps)]
+        for key in self.markers.codes:
+            if (step := key.rpartition(":")[0]) and step not in names:
+                raise fault(f"There is no step '{step}'.", suggest(step, names), "markers", "codes", key)
         if (count := _count(self.steps)) > MOST_STEPS:
             raise fault(f"With repeats there are {count:,} steps.", f"Keep to {MOST_STEPS:,}.", "steps")
         return self

@@ -50,3 +50,9 @@ def upgrade() -> None:
     create_log("neighbours", step | {"replay_time_s": sa.Double, "people": sa.Integer})
     counts = dict.fromkeys(("frames", "late_frames", "dropped_frames"), sa.Integer)
     create_log("playbacks", step | counts | {"longest_gap_ns": sa.BigInteger}, {"jumps": sa.Integer})
+    marker = {"event": sa.String(64), "output": sa.String(64), "code": sa.Integer, "number": sa.Integer}
+    create_log("markers", marker, step | {"sent_ns": sa.BigInteger})
+    block = {"until_ns": sa.BigInteger, "revision": sa.Integer, "block": sa.Integer, "matched": sa.Integer}
+    source = {"recording": sa.Text, "sha256": sa.String(64), "method": sa.String(64)}
+    fit = {"offset_s": sa.Double, "drift_ppm": sa.Double}
+    create_log("alignments", block | source | fit, {"residual_ms_max": sa.Double, "rate_hz": sa.Double})

@@ -38,7 +38,8 @@ class ChoiceWidget(Widget):
 
     def _button(self, page: Page, option: str, box: Box, size: int = 38) -> None:
         label = option * getattr(self.item, "numbered", True)
-        page.button(f"option {option}", box, label, partial(self._choose, option), chosen=option == self.value, size=size
+        page.button(
+            f"option {option}", box, label, partial(self._choose, option), chosen=option == self.value, size=size
         )
 
     def draw(self, page: Page, box: Box) -> None:
@@ -185,7 +186,14 @@ class GridWidget(Widget):
                     row._replace(left=scale.left).cell(column, points),
                     partial(self._values.__setitem__, name, option),
                 )
-                page.button(f"{name} {option}", cell, option * self.item.numbered, choose, chosen=option == self._values[name], size=32)
+                page.button(
+                    f"{name} {option}",
+                    cell,
+                    option * self.item.numbered,
+                    choose,
+                    chosen=option == self._values[name],
+                    size=32,
+                )
 
     def type(self, key: str) -> bool:
         if key not in ARROWS and key not in self.item.options:

@@ -39,3 +39,20 @@ class Veil:
     def darken(self, opacity: float) -> None:
         """To at least this opacity, whatever the scene has set."""
         self.set(max(self._opacity[0], opacity), self._vignette[0])
+
+
+class Patch:
+    """A square in the bottom right corner of each eye's picture, for a photodiode."""
+
+    def __init__(self, parent: p3d.NodePath, context: p3d.GraphicsStateGuardian) -> None:
+        corners = np.array([(0.9, -1), (1, -1), (1, -0.84), (0.9, -0.84)])
+        self._node = mesh_node("photodiode patch", {"vertex": corners}, np.array([0, 1, 2, 0, 2, 3]))
+        self._node.reparent_to(parent)
+        self._node.set_shader(load_shader(context, "patch", "patch"))
+        self._node.set_bin("fixed", VEIL_ORDER + 1)
+        self._node.set_depth_test(False)
+        self._brightness = p3d.PTA_float.empty_array(1)
+        self._node.set_shader_input("brightness", self._brightness)
+
+    def light(self, on: bool) -> None:
+        self._brightness[0] = on

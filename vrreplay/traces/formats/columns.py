@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from vrreplay.errors import InputError
-from vrreplay.tables import Table, find_layout
+from vrreplay.tables import Table, find_layout, name_and_unit
 from vrreplay.textfiles import preview, read_text
 from vrreplay.traces import units
 from vrreplay.traces.trace import METRES_PER_UNIT, TEXT_LIMIT_MB, Hints, Trace, assemble
@@ -32,7 +32,6 @@ COLUMN_NAMES = {
     "y": ("y", "posy", "ypos", "positiony"),
 }
 SECONDS_PER_UNIT = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 0.001, "min": 60.0}
-_NAME_AND_UNIT = re.compile(r"(.+?)(?:\s*[\[(/]\s*(\w+)\s*[\])]?|[_ ](mm|cm|ms|m|s))?")
 
 
 def recognises(head: bytes) -> bool:
@@ -43,14 +42,13 @@ def _columns(table: Table) -> dict[str, tuple[int, str | None]]:
     """For each role that the header names, its column and the unit written beside the name."""
     found: dict[str, tuple[int, str | None]] = {}
     for column, title in enumerate(table.layout.header):
-        if not (parts := _NAME_AND_UNIT.fullmatch(title.lower())):
-            continue
+        name, unit = name_and_unit(title.lower())
         for role, names in COLUMN_NAMES.items():
-            if re.sub(r"[\W_]", "", parts[1]) in names:
+            if re.sub(r"[\W_]", "", name) in names:
                 if role in found:
                     cause = f"Both '{table.layout.header[found[role][0]]}' and '{title}' could be the {role}."
                     raise InputError(table.path, cause, "Rename the one that is not.", "header")
-                found[role] = column, parts[2] or parts[3]
+                found[role] = column, unit
     missing = [role for role in ("id", "x", "y") if role not in found]
     missing += [] if "time" in found or "frame" in found else ["time or frame"]
     if missing:

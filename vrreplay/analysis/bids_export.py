@@ -1,0 +1,231 @@
+"""A BIDS dataset. Onsets count from the start of the lab session, and each recording says where it starts."""
+
+import logging
+from collections import defaultdict
+from datetime import timedelta
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import sqlalchemy as sa
+
+from vrreplay import __version__
+from vrreplay.analysis.aligning import current_alignments
+from vrreplay.analysis.bids_files import described, labels_for, write_json, write_tsv
+from vrreplay.analysis.tables import SIMULATED, TABLES, WHO, events_of, steps_of
+from vrreplay.clock import SECOND_NS
+from vrreplay.errors import InputError
+from vrreplay.physio.reading import read_recording
+from vrreplay.progress import progress
+from vrreplay.records import schema
+from vrreplay.records.catalogue import SessionEntry
+from vrreplay.records.logs import read_log
+from vrreplay.textfiles import sha256_of
+
+log = logging.getLogger(__name__)
+
+_MOTION_CHANNELS = [
+    *((axis, axis, "POS", "head", "m") for axis in "xyz"),
+    *((f"q{part}", f"quat_{part}", "ORNT", "head", "n/a") for part in "xyzw"),
+    ("latency", "n/a", "LATENCY", "head", "s"),
+]
+_WRITTEN = (
+    *("README", "dataset_description.json", "participants.tsv", "participants.json", "phenotype/*.tsv"),
+    *("phenotype/*.json", "sub-*/*_sessions.tsv", "sub-*/ses-*/*_scans.tsv", "sub-*/ses-*/beh/*_task-*"),
+    "sub-*/ses-*/motion/*_tracksys-head_*",
+)
+_README = """Sessions recorded by vrreplay.
+
+Onsets in beh/ count from the start of the lab session, and so does StartTime in each physiological recording. Each
+replay has a run in motion/: the head's place in the trace's coordinates (metres, z up), and its turn from looking
+along +y. phenotype/ has each participant's last answer to each item; beh/ has every answer with its time.
+"""
+
+
+class _Session:
+    def __init__(self, connection: sa.Connection, entry: SessionEntry, folder: Path, prefix: str) -> None:
+        self._connection, self._entry, self._folder, self._prefix = connection, entry, folder, prefix
+        self._task = labels_for([entry.protocol])[entry.protocol]
+        self._stem = f"{prefix}_task-{self._task}"
+
+    def write(self) -> None:
+        self._write_events_and_answers()
+        scans = [(f"beh/{self._stem}_beh.tsv", self._acquired(0)), *self._write_motion()]
+        write_tsv(self._folder / f"{self._prefix}_scans.tsv", ["filename", "acq_time"], scans)
+        self._write_physiology()
+
+    def _acquired(self, time_ns: int) -> str:
+        return (self._entry.started_utc + timedelta(microseconds=time_ns // 1000)).isoformat(
+            timespec="microseconds"
+        ) + "Z"
+
+    def _write_events_and_answers(self) -> None:
+        session, beh = self._entry.session, self._folder / "beh"
+        lengths = {(step["step"], step["attempt"]): step["duration_ns"] for step in steps_of(self._connection, session)}
+        rows = []
+        for event in events_of(self._connection, session):
+            lasts = event["event"] in ("step_start", "replay_start", "video_start")
+            duration_ns = lengths.get((event["step"], event["attempt"])) if lasts else 0
+            seconds = event["time_ns"] / SECOND_NS, None if duration_ns is None else duration_ns / SECOND_NS
+            rows.append((*seconds, *(event[name] for name in ("event", "step", "attempt", "code"))))
+        write_tsv(
+            beh / f"{self._stem}_events.tsv", ["onset", "duration", "trial_type", "step", "attempt", "code"], rows
+        )
+        meanings = TABLES["events"].columns
+        write_json(
+            beh / f"{self._stem}_events.json",
+            {"TaskName": self._task} | described({n: meanings[n] for n in ("step", "attempt", "code")}),
+        )
+        answers = [
+            (
+                *(row[name] for name in ("step", "attempt", "item", "value")),
+                row["time_ns"] / SECOND_NS,
+                row["response_ns"] / SECOND_NS,
+            )
+            for row in read_log(self._connection, schema.answers, session)
+        ]
+        header, meanings = ["step", "attempt", "item", "value", "time_s", "response_s"], TABLES["answers"].columns
+        write_tsv(beh / f"{self._stem}_beh.tsv", header, answers or [(None,) * len(header)])
+        write_json(beh / f"{self._stem}_beh.json", {"TaskName": self._task} | described(meanings))
+
+    def _write_motion(self) -> list[tuple[str, str]]:
+        scans, poses = [], read_log(self._connection, schema.poses, self._entry.session)
+        for run, ((step, attempt), group) in enumerate(
+            groupby(poses, lambda pose: (pose["step"], pose["attempt"])), start=1
+        ):
+            table = np.array(
+                [[pose[name] for name in ("x", "y", "z", "qx", "qy", "qz", "qw", "time_ns")] for pose in group]
+            )
+            first_ns, name = int(table[0, -1]), f"motion/{self._stem}_tracksys-head_run-{run}"
+            table[:, -1] = (table[:, -1] - first_ns) / SECOND_NS
+            write_tsv(self._folder / f"{name}_motion.tsv", None, table.tolist())
+            write_tsv(
+                self._folder / f"{name}_channels.tsv",
+                ["name", "component", "type", "tracked_point", "units"],
+                _MOTION_CHANNELS,
+            )
+            rate = float(1 / np.median(np.diff(table[:, -1]))) if len(table) > 1 else 1.0
+            about = {
+                "TaskName": self._task,
+                "TaskDescription": f"Step {step}, attempt {attempt}",
+                "SamplingFrequency": round(rate, 3),
+            }
+            write_json(self._folder / f"{name}_motion.json", about)
+            scans.append((f"{name}_motion.tsv", self._acquired(first_ns)))
+        return scans
+
+    def _write_physiology(self) -> None:
+        number = 0
+        for file, fits in groupby(
+            current_alignments(self._connection, self._entry.session), lambda row: (row["recording"], row["sha256"])
+        ):
+            if not (path := Path(file[0])).is_file() or sha256_of(path) != file[1]:
+                log.warning("%s has moved or changed since it was aligned, and is left out. Align it again.", path)
+                continue
+            recording = read_recording(path, (rows := list(fits))[0]["rate_hz"])
+            for fit in rows:
+                clocks = defaultdict(list)
+                for channel in recording.blocks[fit["block"] - 1].channels:
+                    clocks[channel.rate_hz, channel.first_s, len(channel.values)].append(channel)
+                for (rate_hz, first_s, _), channels in clocks.items():
+                    number += 1
+                    self._write_channels(number, channels, rate_hz, first_s, fit)
+
+    def _write_channels(
+        self, number: int, channels: list[Any], rate_hz: float, first_s: float, fit: dict[str, Any]
+    ) -> None:
+        stem, stretch = self._folder / "beh" / f"{self._stem}_recording-{number}_physio", 1 + fit["drift_ppm"] / 1e6
+        table = pd.DataFrame(dict(enumerate(channel.values for channel in channels)))
+        packing = {"method": "gzip", "compresslevel": 4, "mtime": 0}
+        table.to_csv(
+            f"{stem}.tsv.gz",
+            sep="\t",
+            header=False,
+            index=False,
+            na_rep="n/a",
+            lineterminator="\n",
+            compression=packing,
+        )
+        names = [
+            c.name if [each.name for each in channels].count(c.name) == 1 else f"{c.name} {n}"
+            for n, c in enumerate(channels)
+        ]
+        timing = {
+            "SamplingFrequency": rate_hz * stretch,
+            "StartTime": (first_s - fit["offset_s"]) / stretch,
+            "Columns": names,
+        }
+        units = {
+            name: {"Description": c.name} | ({"Units": c.unit} if c.unit else {})
+            for name, c in zip(names, channels, strict=True)
+        }
+        write_json(Path(f"{stem}.json"), units | timing)
+
+
+def _write_phenotype(connection: sa.Connection, subjects: dict[str, list[SessionEntry]], out: Path) -> None:
+    answers: dict[str, dict[str, dict[str, str | None]]] = defaultdict(lambda: defaultdict(dict))
+    for subject, entries in subjects.items():
+        for entry in entries:
+            for row in read_log(connection, schema.answers, entry.session):
+                answers[row["step"]][subject][row["item"]] = row["value"]
+    for step, label in labels_for(answers).items():
+        items = labels_for(item for given in answers[step].values() for item in given)
+        columns = {f"item_{short}": item for item, short in items.items()}
+        rows = ([subject, *map(given.get, items)] for subject, given in answers[step].items())
+        write_tsv(out / "phenotype" / f"{label}.tsv", ["participant_id", *columns], rows)
+        write_json(
+            out / "phenotype" / f"{label}.json",
+            described({column: f"Item {item} of {step}" for column, item in columns.items()}),
+        )
+
+
+def _clear(out: Path, *, overwrite: bool) -> None:
+    """Only an export of ours is ever replaced, and of that only the kinds of file that an export writes."""
+    ours, readme = [path for pattern in _WRITTEN for path in out.glob(pattern)], out / "README"
+    if ours and not overwrite:
+        raise InputError(out, "It holds a dataset already.", "Choose another folder, or add --overwrite.")
+    if ours and not (readme.is_file() and readme.read_bytes().startswith(_README.splitlines()[0].encode())):
+        raise InputError(out, "It holds a dataset that vrreplay did not write.", "Choose another folder.")
+    for path in ours:
+        path.unlink()
+    for folder in (path for pattern in ("sub-*/ses-*/*/", "sub-*/ses-*/", "sub-*/") for path in out.glob(pattern)):
+        if not any(folder.iterdir()):
+            folder.rmdir()
+    out.mkdir(parents=True, exist_ok=True)
+    readme.write_text(_README, encoding="utf-8")
+
+
+def export_bids(connection: sa.Connection, entries: list[SessionEntry], out: Path, *, overwrite: bool) -> None:
+    _clear(out, overwrite=overwrite)
+    labels, subjects = labels_for(entry.participant for entry in entries), defaultdict(list)
+    for entry in entries:
+        subjects[f"sub-{labels[entry.participant]}"].append(entry)
+    with progress("Exporting", len(subjects)) as report:
+        for done, (subject, own) in enumerate(subjects.items(), start=1):
+            for number, entry in enumerate(own, start=1):
+                _Session(connection, entry, out / subject / f"ses-{number}", f"{subject}_ses-{number}").write()
+            rows = [
+                (f"ses-{number}", each.session, each.status, int(each.simulated))
+                for number, each in enumerate(own, start=1)
+            ]
+            write_tsv(out / subject / f"{subject}_sessions.tsv", ["session_id", "session", "status", "simulated"], rows)
+            report(done)
+    people = [
+        (subject, own[-1].participant, own[-1].group, int(any(each.simulated for each in own)))
+        for subject, own in subjects.items()
+    ]
+    write_tsv(out / "participants.tsv", ["participant_id", "participant", "group", "simulated"], people)
+    write_json(
+        out / "participants.json", described({"participant": WHO["participant"], "group": WHO["group"]} | SIMULATED)
+    )
+    _write_phenotype(connection, subjects, out)
+    name, tool = (
+        ", ".join(dict.fromkeys(entry.protocol for entry in entries)),
+        {"Name": "vrreplay", "Version": __version__},
+    )
+    write_json(
+        out / "dataset_description.json",
+        {"Name": name, "BIDSVersion": "1.11.0", "DatasetType": "raw", "GeneratedBy": [tool]},
+    )

@@ -1,0 +1,1 @@
+"""Outputs to recorders, sent from a process of their own."""

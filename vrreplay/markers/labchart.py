@@ -1,0 +1,60 @@
+"""Comments in a running LabChart 8, through COM. Written from other people's scripts, and never run."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from vrreplay.errors import VrreplayError
+from vrreplay.markers.output import Marker, Output
+
+ALL_CHANNELS = -1
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # COM raises a class of its own, which exists only on Windows
+        raise VrreplayError(
+            f"LabChart does not answer ({error}).", "Start it on this computer, with a document open."
+        ) from error
+
+
+def _document() -> Any:
+    if sys.platform != "win32":
+        raise VrreplayError("LabChart can be reached only on Windows.", "Use a serial trigger box instead.")
+    try:
+        import pythoncom
+        from win32com.client import GetActiveObject
+    except ImportError as error:
+        raise VrreplayError("Reaching LabChart needs pywin32.", "Run: pip install pywin32") from error
+    with _explained():
+        pythoncom.CoInitialize()
+        document = GetActiveObject("ADIChart.Application").ActiveDocument
+        _ = document.Name  # fails if no document is open
+    return document
+
+
+class LabChartComments(Output):
+    """COM wants every call from the thread that made this."""
+
+    def __init__(self) -> None:
+        self._document = _document()
+
+    def send(self, marker: Marker) -> None:
+        with _explained():
+            self._document.AppendComment(marker.text, ALL_CHANNELS)
+
+    def advice(self) -> str | None:
+        with _explained():
+            return None if self._document.IsSampling else "LabChart is not sampling. Start it before the first replay."
+
+
+def add_comments(comments: Iterable[tuple[int, float, str]]) -> None:
+    """Each is a block counted from 0, seconds into it, and text."""
+    document = _document()
+    with _explained():
+        for block, time_s, text in comments:
+            document.SetSelectionTime(block, time_s, block, time_s)
+            document.AddCommentAtSelection(text, ALL_CHANNELS)

@@ -1,0 +1,24 @@
+"""BIOPAC AcqKnowledge files, through bioread."""
+
+from pathlib import Path
+
+from vrreplay.physio.recording import Block, Channel, Comment
+
+NAME = "BIOPAC .acq"
+_REVISIONS = range(30, 400)
+
+
+def recognises(head: bytes) -> bool:
+    """There is no signature, only a small revision number in either byte order."""
+    return int.from_bytes(head[2:6], "little") in _REVISIONS or int.from_bytes(head[2:6], "big") in _REVISIONS
+
+
+def read(path: Path, rate_hz: float | None) -> list[Block]:
+    import bioread
+
+    file = bioread.read_file(str(path))
+    channels = [Channel(each.name, each.units, float(each.samples_per_second), each.data) for each in file.channels]
+    comments = [
+        Comment(marker.sample_index / file.samples_per_second, marker.text) for marker in file.event_markers or []
+    ]
+    return [Block(channels, comments, file.earliest_marker_created_at)]

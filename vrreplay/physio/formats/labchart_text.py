@@ -1,0 +1,152 @@
+"""LabChart's text export. Each block repeats a header of `Key=` lines, then has a row for each sample."""
+
+import io
+import re
+from datetime import datetime, timedelta
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from vrreplay.errors import InputError
+from vrreplay.physio.recording import LIMIT_MB, Block, Channel, Comment
+from vrreplay.textfiles import preview, read_text
+
+NAME = "LabChart text"
+EXCEL_EPOCH = datetime(1899, 12, 30)
+_SECONDS = {"hr": 3600, "min": 60, "s": 1, "ms": 1e-3, "µs": 1e-6, "μs": 1e-6, "us": 1e-6}
+_BLOCK_START = re.compile(r'"?Interval="?([\t;,])', re.IGNORECASE)
+_HEADER_LINE = re.compile(r'[\t;, \n]*"?([A-Za-z]+)="?([^\n]*)\n?')
+_QUANTITY = re.compile(r"\s*([-+]?[\d.,]+(?:e[-+]?\d+)?)\s*(.*)", re.IGNORECASE)
+_DATE = re.compile(r"\d+[/.-]\d+[/.-]\d+")
+
+
+def recognises(head: bytes) -> bool:
+    return bool(_BLOCK_START.search(preview(head)))
+
+
+def read(path: Path, rate_hz: float | None) -> list[Block]:
+    text = read_text(path, limit_mb=LIMIT_MB, legacy_is_usual=True)
+    found = _BLOCK_START.search(text)
+    assert found is not None
+    starts = [match.start() for match in re.finditer(re.escape(found[0]), text)]
+    return [_block(path, text, start, end, found[1]) for start, end in pairwise([*starts, len(text)])]
+
+
+def _number(text: str) -> float:
+    return float(text.replace(",", "."))
+
+
+def _start(serial: str) -> datetime | None:
+    """A spreadsheet shrinks the date to a few digits, and it is then worth nothing."""
+    precise = len(re.sub(r"\D", "", re.split("[eE]", serial)[0])) >= 10
+    return EXCEL_EPOCH + timedelta(days=_number(serial)) if precise else None
+
+
+def _unit(converted: str, range_text: str) -> str:
+    in_range = found[2] if (found := _QUANTITY.match(range_text)) else ""
+    return in_range if converted == "*" else converted
+
+
+def _take_comments(body: str) -> tuple[str, list[tuple[int, str]]]:
+    """The rows without their comments, and each comment with its line in the body."""
+    kept, comments, line, position = [], [], 0, 0
+    while (start := body.find("#", position)) >= 0:
+        end = body.find("\n", start) % (len(body) + 1)
+        line += body.count("\n", position, start)
+        texts = re.split(r"(?:^|\s)#(?:\*|\d+) ", body[start:end].strip('"\t; '))
+        if texts[0]:  # not a comment, but something like #DIV/0!, which must be refused as a value
+            kept.append(body[position:end])
+        else:
+            kept.append(body[position:start].rstrip('"'))
+            comments += [(line, text.strip()) for text in texts[1:]]
+        position = end
+    return "".join([*kept, body[position:]]), comments
+
+
+def _block(path: Path, text: str, start: int, end: int, separator: str) -> Block:
+    header: dict[str, list[str]] = {}
+    while found := _HEADER_LINE.match(text, start, end):
+        header[found[1].lower()], start = (
+            [cell.strip().strip('"') for cell in found[2].split(separator)[1:]],
+            found.end(),
+        )
+    first_line = text.count("\n", 0, start) + 1
+    interval, titles = (
+        _QUANTITY.match(header["interval"][0]),
+        [title for title in header.get("channeltitle", []) if title],
+    )
+    if not interval or interval[2].lower() not in _SECONDS or not titles:
+        remedy = "Export it again with Block header ticked."
+        raise InputError(path, "The header above lacks its interval or its channel titles.", remedy, first_line)
+    interval_s = _number(interval[1]) * _SECONDS[interval[2].lower()]
+    body, comments = _take_comments(text[start:end])
+    table = _table(path, body, separator, len(titles), first_line)
+    if table.empty:
+        return Block([])
+    # Time and date columns are optional. The time comes first, and a date is never a number.
+    dated = any(_DATE.fullmatch(str(cell)) for cell in table.iloc[0, :2])
+    widest = max(np.flatnonzero(table.notna().any()).max() + 1, len(titles) + dated)
+    leading = widest - len(titles)
+    timed = leading > dated or np.allclose(np.diff(pd.to_numeric(table.iloc[:20, 0], errors="coerce")), interval_s) * (
+        len(table) > 2
+    )
+    leading = int(timed) + dated
+    first_s = _seconds(str(table.iloc[0, 0])) if timed else 0.0
+    if timed and abs(_seconds(str(table.iloc[-1, 0])) - first_s - (len(table) - 1) * interval_s) % 86_400 > max(
+        0.6 * interval_s, 1e-5 * abs(first_s)
+    ):
+        cause = f"The times in the block that starts here do not rise by {interval_s:g} s a row."
+        raise InputError(path, cause, "Rows are missing or were added; export it again.", first_line)
+    units, ranges = (header.get(key, []) + ["*"] * len(titles) for key in ("unitname", "range"))
+    channels = [
+        Channel(
+            title,
+            _unit(units[index], ranges[index]),
+            1 / interval_s,
+            _values(path, table[leading + index], first_line),
+            first_s,
+        )
+        for index, title in enumerate(titles)
+    ]
+    placed = [Comment(first_s + int(table.index.searchsorted(line)) * interval_s, said) for line, said in comments]
+    return Block(channels, placed, _start(header.get("exceldatetime", [""])[0]))
+
+
+def _table(path: Path, body: str, separator: str, channels: int, first_line: int) -> pd.DataFrame:
+    widest = max((line.count(separator) for line in body[:20_000].split("\n")), default=0) + 1
+    try:
+        return pd.read_csv(
+            io.BytesIO(body.encode() or b"\n"),
+            sep=separator,
+            names=range(max(widest, channels + 2) + 1),
+            index_col=False,
+            decimal="," if separator != "," and "," in body[:20_000] else ".",
+            skip_blank_lines=False,
+            low_memory=False,
+        ).dropna(how="all")
+    except pd.errors.ParserError as error:
+        line = first_line + int(found[1]) - 1 if (found := re.search(r"line (\d+)", str(error))) else first_line
+        raise InputError(path, "This row has too many values.", "Export it again.", line) from error
+
+
+def _seconds(text: str) -> float:
+    """Plain, or as h:mm:ss."""
+    parts = text.strip().lstrip("-").split(":")
+    return (-1 if text.strip().startswith("-") else 1) * sum(
+        _number(part) * 60**power for power, part in enumerate(reversed(parts))
+    )
+
+
+def _values(path: Path, column: pd.Series, first_line: int) -> np.ndarray:
+    """An empty field is a missing sample."""
+    if pd.api.types.is_numeric_dtype(column):
+        return column.to_numpy(float)
+    numbers = pd.to_numeric(column.astype(str).str.strip().str.replace(",", ".").str.replace("−", "-"), errors="coerce")
+    if (bad := numbers.isna() & column.notna()).any():
+        row = int(bad.idxmax())
+        raise InputError(
+            path, f"'{str(column[row])[:40]}' is not a number.", "Correct it, or export again.", first_line + row
+        )
+    return numbers.to_numpy(float)

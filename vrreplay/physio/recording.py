@@ -1,0 +1,61 @@
+"""A recording in memory, whatever file it came from. Times are seconds on the recording's own clock."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from vrreplay.errors import InputError, suggest
+
+LIMIT_MB = 4000
+
+
+@dataclass(frozen=True)
+class Channel:
+    name: str
+    unit: str
+    rate_hz: float
+    values: np.ndarray
+    first_s: float = 0.0
+
+    @property
+    def last_s(self) -> float:
+        return self.first_s + (len(self.values) - 1) / self.rate_hz
+
+
+class Comment(NamedTuple):
+    time_s: float
+    text: str
+
+
+@dataclass(frozen=True)
+class Block:
+    """One start and stop of sampling. Blocks are never joined, since real pauses lie between them."""
+
+    channels: list[Channel]
+    comments: list[Comment] = field(default_factory=list)
+    start: datetime | None = None
+    """Of the first sample; in the recording computer's local time, unless it has a zone."""
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        ends = [end for channel in self.channels for end in (channel.first_s, channel.last_s)]
+        ends = ends or [comment.time_s for comment in self.comments] or [0.0]
+        return min(ends), max(ends)
+
+    def channel(self, name: str) -> Channel | None:
+        return next((channel for channel in self.channels if channel.name.casefold() == name.casefold()), None)
+
+
+@dataclass(frozen=True)
+class Recording:
+    source: Path
+    format: str
+    blocks: list[Block]
+
+    def require_channel(self, name: str) -> None:
+        if not any(block.channel(name) for block in self.blocks):
+            names = dict.fromkeys(channel.name for block in self.blocks for channel in block.channels)
+            raise InputError(self.source, f"It has no channel '{name}'.", suggest(name, names))
