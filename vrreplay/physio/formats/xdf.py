@@ -1,5 +1,6 @@
 """XDF from LabRecorder, through pyxdf. Times are LSL's, corrected to the recording computer's clock."""
 
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,10 @@ NAME = "XDF"
 
 def recognises(head: bytes) -> bool:
     return head.startswith(b"XDF:")
+
+
+def _is_for_users(record: logging.LogRecord) -> bool:
+    return "clock-segments differ" not in record.getMessage()  # as they do after every break in a stream
 
 
 def _labels(stream: dict[str, Any]) -> list[tuple[str, str]]:
@@ -28,6 +33,8 @@ def _labels(stream: dict[str, Any]) -> list[tuple[str, str]]:
 def read(path: Path, rate_hz: float | None) -> list[Block]:
     """A break in a sampled stream starts a new block. Irregular streams become comments."""
     import pyxdf
+
+    logging.getLogger("pyxdf.pyxdf").addFilter(_is_for_users)
 
     comments: list[Comment] = []
     pieces: list[list[Channel]] = []

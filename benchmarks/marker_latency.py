@@ -1,0 +1,39 @@
+"""How late a marker's byte arrives at a pseudo-terminal during replays, beside a plain sleep and write. Linux only."""
+
+import os
+import tempfile
+import time
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+
+from tests.lab import Lab, replay_step
+from tests.rigs.trigger_box import TriggerBox
+
+
+def report(name: str, box: TriggerBox, intended_ns: list[int]) -> None:
+    late_ms = (np.array([time_ns for time_ns, code in box.received if code]) - intended_ns) / 1e6
+    median, p99, worst = np.percentile(late_ms, [50, 99, 100])
+    print(f"{name}: {len(late_ms)} markers, median {median:.2f}, 99th percentile {p99:.2f}, worst {worst:.2f} ms")
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name, closing(Lab(Path(name))) as lab:
+        lab.environment["GALLIUM_NOOP"] = "1"
+        with closing(TriggerBox(lab.folder / "port")) as box, closing(TriggerBox(lab.folder / "plain")) as plain:
+            markers = f'[markers]\nserial = {{ port = "{box.port}" }}\nsync_seconds = 0.5'
+            lab.protocol(replay_step(2, extra="repeat = 25"), head=markers + "\ncodes = { step_start = 0 }")
+            session, port, intended_ns = lab.start_session("--autopilot"), os.open(plain.port, os.O_WRONLY), []
+            lab.wait_for_event("replay_start")
+            while session.process.poll() is None:
+                intended_ns.append(time.perf_counter_ns() + 300_000_000)
+                time.sleep(0.3)
+                os.write(port, b"\1")
+        (run,) = lab.rows("runs")
+        report("vrreplay", box, [run["clock_ns"] + row["time_ns"] for row in lab.rows("markers")])
+        report("Sleep and write", plain, intended_ns)
+
+
+if __name__ == "__main__":
+    main()
