@@ -26,6 +26,8 @@ _DECIMAL_POINT = re.compile(r"[-+−]?\d*\.\d+(e[-+]?\d+)?", re.IGNORECASE)
 _UNIT_CELL = re.compile(r"[\[(]?(|-|#|[mck]?m|m?s|sec|min|px|deg|rad|°|[mc]?m/s\S*)[\])]?", re.IGNORECASE)
 _SUMMARY_ROW = re.compile(r"(grand )?totals?|sum(me)?|mean|average|mittelwert|gesamt", re.IGNORECASE)
 _NAME_AND_UNIT = re.compile(r"(.+?)(?:\s*[\[(/]\s*(\w+)\s*[\])]?|[_ ](mm|cm|ms|m|s|uS|us))?")
+_COMMENT = re.compile(r'(?m)^[ \t"]*#(?!N/A\b|NV\b|(?:DIV/0|[A-Z]{3,6})[!?]).*')
+"""But not a spreadsheet's error, such as #N/A or #DIV/0!, which stands where a value should."""
 _MISSING = ["", "nan", "NaN", "NAN", "NA", "N/A", "n/a", "null", "NULL", "None"]
 
 
@@ -57,7 +59,7 @@ def _cells(line: str, separator: str) -> list[str]:
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith("#")
+    return bool(_COMMENT.match(line))
 
 
 def _numbers_in(cells: list[str]) -> int:
@@ -110,7 +112,8 @@ def _with_units(rows: list[list[str]]) -> tuple[str, ...]:
 class Table:
     """The rows of a text table. Columns are addressed by position, and faults are reported by line."""
 
-    def __init__(self, path: Path, text: str, fewest: int = 2) -> None:
+    def __init__(self, path: Path, text: str, fewest: int = 2, *, gaps: bool = False) -> None:
+        """With `gaps`, a row that says only NaN or the like is kept; an empty one never is."""
         layout = find_layout(text, fewest)
         if layout is None:
             raise InputError(path, "It holds no rows of numbers.", "Check that it is the right file.")
@@ -118,20 +121,28 @@ class Table:
             cause = f"It has {layout.width} columns, and the limit is {MAX_COLUMNS}."
             raise InputError(path, cause, "Write one row for each sample.")
         self.path, self.layout, self._text = path, layout, text
-        self._frame = self._parse().dropna(how="all")
+        self._frame = self._without_empty_rows(self._parse(), gaps)
         if _SUMMARY_ROW.fullmatch(last := str(self._frame.iloc[-1, 0]).strip(" :")):
             log.warning("%s, line %d: The row '%s' is a summary, and is left out.", path, self.line(-1), last)
             self._text = "\n".join(text.split("\n")[: self.line(-1) - 1])
-            self._frame = self._parse().dropna(how="all")
+            self._frame = self._without_empty_rows(self._parse(), gaps)
 
     def __len__(self) -> int:
         return len(self._frame)
+
+    def _without_empty_rows(self, frame: pd.DataFrame, gaps: bool) -> pd.DataFrame:
+        kept = frame.notna().any(axis=1).to_numpy(copy=True)
+        if gaps and not kept.all():
+            lines = self._text.split("\n")[len(self.layout.preamble) :]
+            for row in np.flatnonzero(~kept[: len(lines)]):
+                kept[row] = any(map(str.isalpha, lines[row])) and not _is_comment(lines[row])
+        return frame if kept.all() else frame[kept]
 
     def _parse(self) -> pd.DataFrame:
         layout = self.layout
         body = self._text[sum(len(line) + 1 for line in layout.preamble) :]
         if "#" in body:
-            body = re.sub(r'(?m)^[ \t"]*#.*', "", body)
+            body = _COMMENT.sub("", body)
         spare = max(_cells_with_blanks(line, layout.separator) for line in islice(_lines(body), _LAYOUT_LINES))
         try:
             frame = pd.read_csv(

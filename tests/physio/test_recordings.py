@@ -73,7 +73,7 @@ def test_real_xdf(real, name):
         LABCHART.encode(),
         LABCHART.replace(".", ",").replace("\n", "\r\n").encode("cp1252"),
         LABCHART.encode("utf-16"),
-        ("Participant 4\n\n" + LABCHART + "\n\n").encode("utf-8-sig"),
+        ("Participant 4\n\n" + LABCHART + "\n  \n").encode("utf-8-sig"),
     ],
 )
 def test_labchart_text_however_it_was_saved(tmp_path, saved):
@@ -124,6 +124,8 @@ def test_bdf_status_gives_trigger_codes(tmp_path):
         ("a.txt", LABCHART.replace("2.5", "oops"), "line 7.*'oops' is not a number"),
         ("a.txt", LABCHART.replace("\n1\t", "\n9\t"), "Rows are missing"),
         ("a.csv", "EDA\n1\n2\n", "--rate"),
+        ("a_10hz.csv", "EDA,ECG\n1,1\n#N/A,2\n3,3\n", "line 3.*not a number"),
+        ("a.csv", "", "empty"),
         ("a.csv", "time,EDA\n0,1\n1,1\n2,1\n9,1\n", "not evenly spaced"),
     ],
 )
@@ -131,6 +133,12 @@ def test_bad_recordings_are_explained(tmp_path, name, content, said):
     (tmp_path / name).write_text(content, encoding="utf-8")
     with pytest.raises(InputError, match=said):
         read_recording(tmp_path / name)
+
+
+def test_a_missing_sample_keeps_its_place_in_time(tmp_path):
+    (tmp_path / "a.csv").write_text("EDA\n1\nNaN\n3\n\n")
+    (channel,) = read_recording(tmp_path / "a.csv", 10).blocks[0].channels
+    np.testing.assert_equal(channel.values, [1, np.nan, 3])
 
 
 def test_info_lists_blocks_and_markers(lab, command):

@@ -15,6 +15,8 @@ _EXPORT = "In LabChart choose File > Export, as LabChart Text, with Block header
 def read_recording(path: Path, rate_hz: float | None = None) -> Recording:
     """`rate_hz` is for a table with no column of times."""
     head = read_head(path, 65_536)
+    if not head.strip():
+        raise InputError(path, "It is empty.", "Copy or export it again.")
     if path.suffix.lower() in (".adicht", ".adidat"):
         raise InputError(path, "This is LabChart's own file, which only LabChart reads.", _EXPORT)
     if path.stat().st_size > LIMIT_MB * MEGABYTE:

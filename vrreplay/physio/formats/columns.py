@@ -38,11 +38,11 @@ def _timing(table: Table, column: int, unit: str | None) -> tuple[float, float]:
     if interval <= 0 or np.abs(times - times[0] - interval * np.arange(len(times))).max() > 0.75 * interval:
         row = int(np.abs(np.diff(times, prepend=times[0] - interval) - interval).argmax())
         raise InputError(table.path, "The times are not evenly spaced.", "Split the file at its gaps.", table.line(row))
-    return 1 / interval, float(times[0])
+    return float(1 / interval), float(times[0])
 
 
 def read(path: Path, rate_hz: float | None) -> list[Block]:
-    table = Table(path, read_text(path, limit_mb=LIMIT_MB), fewest=1)
+    table = Table(path, read_text(path, limit_mb=LIMIT_MB), fewest=1, gaps=True)
     header = table.layout.header or [f"Channel {number + 1}" for number in range(table.layout.width)]
     named = {column: name_and_unit(title) for column, title in enumerate(header) if title}
     time = next(
@@ -51,6 +51,8 @@ def read(path: Path, rate_hz: float | None) -> list[Block]:
     first_s = 0.0
     if time is not None:
         rate_hz, first_s = _timing(table, time, named.pop(time)[1])
+    elif skipped := table.line(-1) - table.line(0) + 1 - len(table):
+        log.warning("%s: %d empty rows are not counted as samples. If they stand for some, write NaN.", path, skipped)
     rate_hz = rate_hz or _stated_rate(path, table.layout.preamble)
     channels, comments = [], []
     for column, (name, unit) in named.items():

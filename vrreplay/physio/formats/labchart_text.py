@@ -124,6 +124,7 @@ def _table(path: Path, body: str, separator: str, channels: int, first_line: int
             index_col=False,
             decimal="," if separator != "," and "," in body[:20_000] else ".",
             skip_blank_lines=False,
+            skipinitialspace=True,
             low_memory=False,
         ).dropna(how="all")
     except pd.errors.ParserError as error:
