@@ -16,6 +16,8 @@ GIVE = single(0.08)
 RIGID_SHARE = single(0.4)
 """Of any overlap beyond that which a step would bring, the share by which each of the two is held back."""
 DEEPEST_OVERLAP = 0.125
+WATCHED_OVERLAP = single(0.02)
+"""Well below GIVE, because being held back from one neighbour can carry a body into another."""
 FULL_CONTACT = single(0.02)
 WALL_CLEARANCE = 0.13
 
@@ -40,8 +42,8 @@ def _push_apart(people: np.ndarray, pairs: np.ndarray, forces: Forces, tight: np
             shift = RIGID_SHARE * (overlap + STEP * closing - GIVE)
             one.shift_x, one.shift_y = one.shift_x + shift * east, one.shift_y + shift * north
             other.shift_x, other.shift_y = other.shift_x - shift * east, other.shift_y - shift * north
-            tight[count] = pair
-            count += 1
+        tight[count] = pair
+        count += overlap + STEP * closing > WATCHED_OVERLAP and forces.stiffness > 0
     return deepest, count
 
 
@@ -54,8 +56,10 @@ def _take_back_crushing_steps(people: np.ndarray, pairs: np.ndarray, tight: np.n
         for pair in tight:
             one, other = people[pairs[pair, 0]], people[pairs[pair, 1]]
             east, north = one.x - other.x, one.y - other.y
+            if east * east + north * north >= (one.radius + other.radius - DEEPEST_OVERLAP) ** 2:
+                continue
             before = math.hypot(east - (one.step_x - other.step_x), north - (one.step_y - other.step_y))
-            if math.hypot(east, north) < min(one.radius + other.radius - DEEPEST_OVERLAP, before - 1e-6):
+            if math.hypot(east, north) < before - 1e-6:
                 for person in (one, other):
                     person.x, person.y = person.x - person.step_x, person.y - person.step_y
                     person.step_x = person.step_y = person.vx = person.vy = ZERO
