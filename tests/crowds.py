@@ -9,7 +9,7 @@ from vrreplay.replay.positions import path_of
 from vrreplay.replay.replay import build_replay
 from vrreplay.replay.window import choose_window
 from vrreplay.study.steps import ReplayStep
-from vrreplay.traces.trace import assemble
+from vrreplay.traces.assembly import assemble
 
 
 def trace_of(tracks):
@@ -18,7 +18,7 @@ def trace_of(tracks):
         float
     )
     ids = rows[:, 0].astype(int)
-    return assemble(Path("made-up"), "test", ids=ids, time_s=rows[:, 1], xy=rows[:, 2:].copy(), line_of=int)
+    return assemble(Path("made-up"), "test", ids, rows[:, 1].copy(), rows[:, 2:].copy())
 
 
 def replay_of(trace, follow="auto", start=None, duration=None, **settings):

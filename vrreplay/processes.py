@@ -1,10 +1,15 @@
-"""What every child process does first."""
+"""What child processes do first."""
 
+import contextlib
+import ctypes
 import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
+
+_HIGH_PRIORITY_CLASS = 0x80
 
 
 def become_child() -> None:
@@ -19,3 +24,13 @@ def _die_with_parent() -> None:
     assert parent is not None
     parent.join()
     os._exit(1)
+
+
+def ask_for_priority() -> None:
+    """For this thread and those it starts, where the system allows it."""
+    if sys.platform == "win32":
+        kernel = ctypes.windll.kernel32
+        kernel.SetPriorityClass(ctypes.c_void_p(-1), _HIGH_PRIORITY_CLASS)  # -1 is this process
+    else:
+        with contextlib.suppress(PermissionError):
+            os.nice(-15)

@@ -18,7 +18,7 @@ from vrreplay.errors import InputError
 log = logging.getLogger(__name__)
 
 MAX_COLUMNS = 500
-_LAYOUT_LINES = 1000
+_LAYOUT_LINES, _ENOUGH_ROWS = 1000, 100
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[-+−]?\d*,\d+(e[-+]?\d+)?", re.IGNORECASE)
@@ -70,6 +70,8 @@ def find_layout(text: str, fewest: int = 2) -> Layout | None:
     """Work out the layout from the first lines; None if they hold no rows with at least `fewest` numbers."""
     lines = list(islice(_lines(text), _LAYOUT_LINES))
     content = [(index, line) for index, line in enumerate(lines) if not _is_comment(line)]
+    starting = [place for place, (_, line) in enumerate(content) if line.lstrip(' \t"-')[:1].isdigit()]
+    content = content[: starting[_ENOUGH_ROWS]] if len(starting) > _ENOUGH_ROWS and fewest > 1 else content
     # Splitting "1,5;2,5" at its commas leaves cells such as "5;2", so the true separator finds most numbers.
     separator = max(_SEPARATORS, key=lambda mark: sum(_numbers_in(_cells(line, mark)) for _, line in content))
     if fewest == 1 and all(_NUMBER.fullmatch(line.strip()) or "," not in line for _, line in content):
@@ -95,6 +97,14 @@ def find_layout(text: str, fewest: int = 2) -> Layout | None:
     )
 
 
+def is_cut_off(text: str, layout: Layout) -> bool:
+    """Whether the text ends in the middle of a row, as when its writer was stopped."""
+    *_, before, last = ["", *text[-100_000:].rsplit("\n", 2)]
+    if not last.strip() or _is_comment(last):
+        return False
+    return _numbers_in(_cells(last, layout.separator)) < _numbers_in(_cells(before, layout.separator))
+
+
 def name_and_unit(title: str) -> tuple[str, str | None]:
     """From a title such as `x [cm]`, `x (cm)`, `x/cm` or `x_cm`."""
     parts = _NAME_AND_UNIT.fullmatch(title)
@@ -112,19 +122,31 @@ def _with_units(rows: list[list[str]]) -> tuple[str, ...]:
 class Table:
     """The rows of a text table. Columns are addressed by position, and faults are reported by line."""
 
-    def __init__(self, path: Path, text: str, fewest: int = 2, *, gaps: bool = False) -> None:
-        """With `gaps`, a row that says only NaN or the like is kept; an empty one never is."""
-        layout = find_layout(text, fewest)
+    def __init__(
+        self,
+        path: Path,
+        text: str,
+        fewest: int = 2,
+        *,
+        gaps: bool = False,
+        layout: Layout | None = None,
+        lines_above: int = 0,
+    ) -> None:
+        """With `gaps`, a row that says only NaN or the like is kept; an empty one never is.
+        With `lines_above`, `text` is a later piece of a file whose `layout` is known."""
+        layout = layout or find_layout(text, fewest)
         if layout is None:
             raise InputError(path, "It holds no rows of numbers.", "Check that it is the right file.")
         if layout.width > MAX_COLUMNS:
             cause = f"It has {layout.width} columns, and the limit is {MAX_COLUMNS}."
             raise InputError(path, cause, "Write one row for each sample.")
-        self.path, self.layout, self._text = path, layout, text
+        self.path, self.layout, self.characters = path, layout, len(text)
+        self._above = lines_above or len(layout.preamble)
+        self._body = text if lines_above else text.split("\n", self._above)[-1]
         self._frame = self._without_empty_rows(self._parse(), gaps)
-        if _SUMMARY_ROW.fullmatch(last := str(self._frame.iloc[-1, 0]).strip(" :")):
+        if len(self) and _SUMMARY_ROW.fullmatch(last := str(self._frame.iloc[-1, 0]).strip(" :")):
             log.warning("%s, line %d: The row '%s' is a summary, and is left out.", path, self.line(-1), last)
-            self._text = "\n".join(text.split("\n")[: self.line(-1) - 1])
+            self._body = "\n".join(self._body.split("\n")[: self._frame.index[-1]])
             self._frame = self._without_empty_rows(self._parse(), gaps)
 
     def __len__(self) -> int:
@@ -133,17 +155,16 @@ class Table:
     def _without_empty_rows(self, frame: pd.DataFrame, gaps: bool) -> pd.DataFrame:
         kept = frame.notna().any(axis=1).to_numpy(copy=True)
         if gaps and not kept.all():
-            lines = self._text.split("\n")[len(self.layout.preamble) :]
+            lines = self._body.split("\n")
             for row in np.flatnonzero(~kept[: len(lines)]):
                 kept[row] = any(map(str.isalpha, lines[row])) and not _is_comment(lines[row])
         return frame if kept.all() else frame[kept]
 
     def _parse(self) -> pd.DataFrame:
-        layout = self.layout
-        body = self._text[sum(len(line) + 1 for line in layout.preamble) :]
+        layout, body = self.layout, self._body or "\n"
         if "#" in body:
             body = _COMMENT.sub("", body)
-        spare = max(_cells_with_blanks(line, layout.separator) for line in islice(_lines(body), _LAYOUT_LINES))
+        spare = max((_cells_with_blanks(line, layout.separator) for line in islice(_lines(body), 100)), default=0)
         try:
             frame = pd.read_csv(
                 io.BytesIO(body.encode()),
@@ -159,19 +180,22 @@ class Table:
             )
         except pd.errors.ParserError as error:
             found = re.search(r"(line|row) (\d+)", str(error))
-            line = len(layout.preamble) + int(found[2]) + (found[1] == "row") if found else None
+            line = self._above + int(found[2]) + (found[1] == "row") if found else None
             cause = "This row has too many values, or a quotation mark that is never closed."
             raise InputError(self.path, cause, "Correct or delete the row.", line) from error
         overfull = frame.iloc[:, layout.width :].notna().any(axis=1).to_numpy()
         if overfull.any():
-            line = len(layout.preamble) + int(overfull.argmax()) + 1
+            line = self._above + int(overfull.argmax()) + 1
             cause = f"This row has more than the {layout.width} values of the others."
             raise InputError(self.path, cause, "Correct or delete the row.", line)
         return frame
 
     def line(self, row: int) -> int:
         """The line of the file that holds a row."""
-        return len(self.layout.preamble) + int(self._frame.index[row]) + 1
+        return self._above + int(self._frame.index[row]) + 1
+
+    def lines(self) -> np.ndarray:
+        return self._frame.index.to_numpy(np.int32) + (self._above + 1)
 
     def _require(self, column: int, name: str) -> pd.Series:
         values = self._frame[column]
@@ -183,13 +207,13 @@ class Table:
     def labels(self, column: int, name: str) -> np.ndarray:
         """A column of names, as integers if all of them are whole numbers and as text otherwise."""
         values = self._require(column, name)
-        if pd.api.types.is_integer_dtype(values):
-            return values.to_numpy()
+        if values.empty or pd.api.types.is_signed_integer_dtype(values):
+            return values.to_numpy(np.int64)
         if pd.api.types.is_float_dtype(values) and (values % 1 == 0).all():
             if values.abs().max() < 2**53:
                 return values.to_numpy().astype(np.int64)
-            lines = self._text.split("\n")  # too long for a float: take the digits from the file
-            rows = (lines[self.line(row) - 1] for row in range(len(self)))
+            lines = self._body.split("\n")  # too long for a float: take the digits from the file
+            rows = (lines[row] for row in self._frame.index)
             return np.array([_cells(row, self.layout.separator)[column] for row in rows])
         return values.astype(str).str.strip().to_numpy(dtype=str)
 

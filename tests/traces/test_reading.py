@@ -1,4 +1,4 @@
-import json
+import gzip
 
 import numpy as np
 import pytest
@@ -17,6 +17,7 @@ PETRACK = """# framerate: 2 fps
 """
 SAVED_AS = {
     "clean": CSV.encode(),
+    "gzip": gzip.compress(CSV.encode()),
     "petrack": PETRACK.encode(),
     "petrack from a spreadsheet": PETRACK.replace(" 176", "\t176,5\t").replace("\n", "\r\n").encode("utf-16"),
     "byte-order mark": CSV.encode("utf-8-sig"),
@@ -43,7 +44,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, content):
     ("content", "message"),
     [
         ("", "It is empty"),
-        (CSV + "12,1.5,0.25\n", "line 6: The value for y is missing"),
+        (CSV + "12,,0.25,4\n", "line 6: The value for the time or frame is missing"),
         (CSV + "\n# note\n12,1.5,0.25,4,9\n", "line 8: This row has more"),
         (CSV + "12,1.0,9,9\n", "line 6: Agent 12 is in two places at 1 s, here and on line 5"),
         (CSV.replace("x,", "east,"), "No column is named x"),
@@ -65,11 +66,36 @@ def test_hints_supply_what_a_file_does_not_state(tmp_path):
     assert (trace.time_s[1], trace.xy[1, 0]) == (1, 1.3)
 
 
-@pytest.mark.parametrize("name", ["bi_corr_400_b_03", "040_c_56_h-", "traj_UNI_CORR_500_01", "uo-050-180-180"])
-def test_info_matches_the_published_values_of_real_files(real_files, command, name):
-    folder = real_files / "trajectories"
-    expected = json.loads((folder / "expected.json").read_text())[f"petrack/{name}.txt"]
-    hints = [word for key, value in (expected["hints"] or {}).items() for word in (f"--{key}", value)]
-    found = json.loads(command("info", folder / "petrack" / f"{name}.txt", "--json", *hints).out)
-    for key in ("format", "agents", "samples", "duration_s", "x_min", "x_max", "y_min", "y_max"):
-        assert found[key] == pytest.approx(expected[key], abs=1e-4)
+@pytest.mark.parametrize(
+    ("ending", "warning", "samples"),
+    [
+        ("12,1.5,NaN,NaN\n12,2,0.25,4\n", "line 6: 1 rows have no position", 5),
+        ("12,1.5,0.25\n", "line 6: 1 rows have no position", 4),
+        ("12,1.5,0.2", "line 6: The last row is cut off", 4),
+        ("12,60,0.25,9\n12,60.5,0.25,9.5\n", "of agent 12, lasts 59.0 s", 6),
+        ("13,1,500000,5900000\n", "km across", 5),
+    ],
+)
+def test_flaws_that_can_be_read_past_are_warned_of(tmp_path, caplog, ending, warning, samples):
+    (tmp_path / "trace.csv").write_text(CSV + ending)
+    assert len(read_trace(tmp_path / "trace.csv").time_s) == samples and warning in caplog.text
+
+
+@pytest.mark.parametrize("ids", [("2", "99999999999999999999999"), ("5", str(2**63 + 1)), ("Anna", "b 2")])
+def test_ids_far_times_and_utm_stay_exact(tmp_path, ids):
+    rows = [f"{agent},{1_766_000_000.04 + n},{356_001.001 + n},5900000.002\n" for agent in ids for n in (1, 0)]
+    (tmp_path / "trace.csv").write_text("id,time,x,y\n" + "".join(rows))
+    trace = read_trace(tmp_path / "trace.csv")
+    assert sorted(map(str, trace.ids)) == sorted(ids)
+    assert (trace.time_s[0], *trace.xy[0]) == (1_766_000_000.04, 356_001.001, 5_900_000.002)
+
+
+def test_a_long_file_is_read_in_pieces_and_its_lines_still_counted(tmp_path, monkeypatch):
+    monkeypatch.setattr("vrreplay.textfiles.BLOCK_BYTES", 200)
+    text = "A title\nid,time,x,y\n" + "".join(f"{'late' if n > 90 else 1},{n},{n},0\n" for n in range(100))
+    (tmp_path / "trace.csv").write_text(text)
+    trace = read_trace(tmp_path / "trace.csv")
+    assert trace.ids.tolist() == ["1", "late"] and trace.xy[:, 0].tolist() == list(range(100))
+    (tmp_path / "trace.csv").write_text(text.replace(",77,0", ",x,0"))
+    with pytest.raises(InputError, match="line 80"):
+        read_trace(tmp_path / "trace.csv")

@@ -16,6 +16,7 @@ def convert(
     duration: options.DurationOption = None,
     fps: options.FpsOption = None,
     unit: options.UnitOption = None,
+    columns: options.ColumnsOption = None,
     overwrite: options.OverwriteOption = False,
 ) -> None:
     """Save a trace, or a span of it, in another format."""
@@ -24,13 +25,13 @@ def convert(
     from vrreplay.traces.trace import Hints
     from vrreplay.traces.writing import writer_for
 
-    write = writer_for(out)
+    write, mapping = writer_for(out), options.column_mapping(columns)
     if not overwrite:
         refuse_overwrite(out)
     if duration and start is None:
-        start = summarise_trace(trace, Hints(fps, unit)).start_s
+        start = summarise_trace(trace, Hints(fps, unit, None, mapping)).start_s
     span_s = (-math.inf, math.inf) if start is None else (start, start + (duration or math.inf))
-    part = read_trace(trace, Hints(fps, unit, span_s), geometry).between(*span_s, leading=False)
+    part = read_trace(trace, Hints(fps, unit, span_s, mapping), geometry).between(*span_s, leading=False)
     if not len(part.ids):
         raise InputError(trace, "Nobody is there in this span.", "See its times with 'vrreplay info'.")
     write(part)

@@ -1,17 +1,48 @@
 import json
+from pathlib import Path
+from typing import Annotated
 
-from vrreplay.cli.options import FpsOption, JsonOption, TraceArgument, UnitOption
+import typer
+
+from vrreplay.cli import options
 from vrreplay.cli.printing import print_table
+from vrreplay.errors import InputError
 
 
-def info(trace: TraceArgument, fps: FpsOption = None, unit: UnitOption = None, as_json: JsonOption = False) -> None:
+def info(
+    trace: options.TraceArgument,
+    fps: options.FpsOption = None,
+    unit: options.UnitOption = None,
+    columns: options.ColumnsOption = None,
+    geometry: options.GeometryOption = None,
+    follow: Annotated[int, typer.Option("--suggest", min=0, metavar="N", help="List good agents to follow.")] = 0,
+    plot: Annotated[Path | None, typer.Option(metavar="OUT.png", help="Draw the paths over the floor plan.")] = None,
+    overwrite: options.OverwriteOption = False,
+    as_json: options.JsonOption = False,
+) -> None:
     """Say what a trajectory file holds."""
-    from vrreplay.traces.reading import summarise_trace
+    from vrreplay.locations import refuse_overwrite
+    from vrreplay.traces.reading import is_indexed, summarise_trace
     from vrreplay.traces.trace import Hints
 
-    summary = summarise_trace(trace, Hints(fps, unit))
+    if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(plot, "This kind of file cannot be written.", "End the name in .png, .svg or .pdf.")
+    if plot and not overwrite:
+        refuse_overwrite(plot)
+    hints, best, summary = Hints(fps, unit, columns=options.column_mapping(columns)), [], None
+    if plot or follow:
+        from vrreplay.replay.opening import read_overview
+        from vrreplay.replay.window import best_to_follow
+        from vrreplay.traces.plot import plot_paths
+
+        part = read_overview(trace, hints, geometry)
+        agents, summary = best_to_follow(part, follow), None if is_indexed(trace) else part.summary()
+        best = [{"id": str(part.ids[n]), "start_s": part.first_s[n], "end_s": part.last_s[n]} for n in agents]
+        if plot:
+            plot_paths(part, agents[:8], plot)
+    summary = summary or summarise_trace(trace, hints)
     if as_json:
-        print(json.dumps(vars(summary), indent=2))
+        print(json.dumps(vars(summary) | ({"follow": best} if follow else {}), indent=2))
         return
     end_s = summary.start_s + summary.duration_s
     print_table(
@@ -22,5 +53,6 @@ def info(trace: TraceArgument, fps: FpsOption = None, unit: UnitOption = None, a
             ("Time", f"{summary.start_s:.2f} to {end_s:.2f} s ({summary.duration_s:.2f} s)"),
             ("x", f"{summary.x_min:.2f} to {summary.x_max:.2f} m"),
             ("y", f"{summary.y_min:.2f} to {summary.y_max:.2f} m"),
+            *(("Follow", f"{each['id']}, from {each['start_s']:.2f} to {each['end_s']:.2f} s") for each in best),
         ]
     )

@@ -98,3 +98,15 @@ ProtocolArgument = Annotated[str, typer.Argument(help="A protocol file, or the n
 ParticipantOption = Annotated[str, typer.Option(metavar="ID", callback=label, help="The participant's code.")]
 RecordingArgument = Annotated[Path, typer.Argument(help="A physiological recording.")]
 RateOption = Annotated[float | None, typer.Option(metavar="HZ", callback=positive, help="For a table without times.")]
+
+
+ColumnsOption = Annotated[
+    str | None, typer.Option(metavar="id=NAME,x=3,...", help="Which column is which, by name or number.")
+]
+
+
+def column_mapping(text: str | None) -> dict[str, str] | None:
+    pairs = [pair.partition("=") for pair in text.split(",")] if text else []
+    if not all(role.strip() and column.strip() for role, _, column in pairs):
+        raise InputError("--columns", f"'{text}' is not a list of columns.", "Write it like id=Person,time=2,x=3,y=4.")
+    return {role.strip().lower(): column.strip() for role, _, column in pairs} or None

@@ -29,6 +29,7 @@ def replay(
     decorations: Annotated[bool, typer.Option(help="Textures, trees, litter and police.")] = True,
     fps: options.FpsOption = None,
     unit: options.UnitOption = None,
+    columns: options.ColumnsOption = None,
     quality: options.QualityOption = options.Quality.AUTO,
     overwrite: options.OverwriteOption = False,
 ) -> None:
@@ -54,6 +55,7 @@ def replay(
         geometry=geometry,
         fps=fps,
         unit=cast("Any", unit),
+        columns=options.column_mapping(columns),
         follow=follow,
         start=start,
         duration=duration,

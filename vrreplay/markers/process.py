@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from vrreplay.clock import SECOND_NS, now_ns
 from vrreplay.markers.line import Line, News
 from vrreplay.markers.output import Marker
-from vrreplay.processes import become_child
+from vrreplay.processes import ask_for_priority, become_child
 
 _SYNC_NOTICE_NS = SECOND_NS // 200
 _SYNC_CLEARANCE_NS = SECOND_NS // 5
@@ -37,6 +37,7 @@ class Orders:
 def send_markers(manager: Connection, presenter: Connection, orders: Orders) -> None:
     """Runs until the manager sends anything."""
     become_child()
+    ask_for_priority()
     telling, rng, number = threading.Lock(), random.Random(), orders.first_number
 
     def tell(news: News) -> None:

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from vrreplay.errors import InputError, VrreplayError
+from vrreplay.documents import expecting
+from vrreplay.errors import InputError
 from vrreplay.physio.formats import biopac, columns, edf, labchart_matlab, labchart_text, xdf
 from vrreplay.physio.recording import LIMIT_MB, Recording
 from vrreplay.textfiles import MEGABYTE, read_head
@@ -24,14 +25,8 @@ def read_recording(path: Path, rate_hz: float | None = None) -> Recording:
     if (reader := next((module for module in FORMATS if module.recognises(head)), None)) is None:
         remedy = "Give LabChart text or MATLAB, BIOPAC .acq, XDF, EDF, BDF, or CSV with a header."
         raise InputError(path, "It is not a recording in a format that is known here.", remedy)
-    try:
+    with expecting(path, reader.NAME):
         blocks = reader.read(path, rate_hz)
-    except VrreplayError:
-        raise
-    except Exception as error:  # the libraries pass on whatever a damaged file happens to cause
-        raise InputError(
-            path, f"It is damaged as {reader.NAME} ({error!r:.200}).", "Copy or export it again."
-        ) from error
     if not any(block.channels or block.comments for block in blocks):
         raise InputError(path, "It holds no samples.", "Export it again, with the data selected.")
     return Recording(path, reader.NAME, blocks)

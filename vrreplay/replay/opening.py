@@ -1,6 +1,9 @@
 """Reading as much of a step's trace as its replay needs."""
 
+import logging
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from vrreplay.errors import InputError
 from vrreplay.replay.tracks import span_needed
@@ -11,9 +14,20 @@ from vrreplay.traces.formats.native_writer import BLOCK_S
 from vrreplay.traces.reading import is_indexed, read_trace
 from vrreplay.traces.trace import Hints, Trace
 
+log = logging.getLogger(__name__)
+
 READ_WHOLE_UP_TO = 5_000_000
 USUAL_DURATION_S = 120.0
 """How much of a longer trace is looked at when no duration is given."""
+
+
+def read_overview(path: Path, hints: Hints, geometry: Path | None) -> Trace:
+    """The whole of a trace, or the middle of a very long one."""
+    if is_indexed(path) and (whole := native.summarise(path)).samples > READ_WHOLE_UP_TO:
+        from_s = whole.start_s + max(whole.duration_s - USUAL_DURATION_S, 0) / 2
+        log.info("%s is long, so only %g s from %.10g s are looked at.", path, USUAL_DURATION_S, from_s)
+        hints = replace(hints, span_s=(from_s, from_s + USUAL_DURATION_S))
+    return read_trace(path, hints, geometry)
 
 
 def open_trace(step: ReplayStep) -> tuple[Trace, Window]:
@@ -21,7 +35,7 @@ def open_trace(step: ReplayStep) -> tuple[Trace, Window]:
 
     def read(span_s: tuple[float, float] | None) -> Trace:
         assert step.trace is not None
-        return read_trace(step.trace, Hints(step.fps, step.unit, span_s), step.geometry)
+        return read_trace(step.trace, Hints(step.fps, step.unit, span_s, step.columns), step.geometry)
 
     choose = partial(choose_window, areas=(step.starts_in, step.ends_in))
     if not is_indexed(step.trace) or (whole := native.summarise(step.trace)).samples <= READ_WHOLE_UP_TO:
@@ -43,6 +57,7 @@ def open_trace(step: ReplayStep) -> tuple[Trace, Window]:
     return read(span_needed(window.start_s, window.end_s)), window
 
 
-def settled(step: ReplayStep, window: Window) -> ReplayStep:
+def settled(step: ReplayStep, trace: Trace, window: Window) -> ReplayStep:
     """The step with nothing left to choose."""
-    return step.model_copy(update={"follow": window.follow, "start": window.start_s, "duration": window.duration_s})
+    chosen = {"follow": window.follow, "start": window.start_s, "duration": window.duration_s}
+    return step.model_copy(update=chosen | {"geometry": trace.geometry})

@@ -35,5 +35,6 @@ def with_officers(trace: Trace, from_s: float, to_s: float) -> Trace:
         offsets=np.r_[trace.offsets, trace.offsets[-1] + np.arange(2, len(rows) + 1, 2)],
         time_s=np.r_[trace.time_s, posts[:, 0]],
         xy=np.vstack([trace.xy, posts[:, 1:3]]),
+        z=None if trace.z is None else np.r_[trace.z, np.full(len(rows), np.nan)],
         facing=np.r_[trace.facing, posts[:, 3].astype(np.float32)],
     )

@@ -25,6 +25,8 @@ BEAT_S = 20.0
 therefore follows from the samples of one span, and not from where loading began."""
 LOOK_AROUND_S = 4.0
 """How far before and after now a footprint may lie."""
+STEEPEST = 0.9
+"""Radians."""
 _MARGIN_S = 4.0
 
 
@@ -50,9 +52,19 @@ def build_tracks(trace: Trace, origin: np.ndarray, hip_heights: np.ndarray, smoo
     samples[:, Z], gradient = FloorHeights(trace.venue or Venue()).at(trace.xy)
     samples[:, HEADING] = trace.facing
     samples[:, INCLINE] = np.arctan(gradient[:, 1] * np.cos(trace.facing) - gradient[:, 0] * np.sin(trace.facing))
+    if trace.z is not None:
+        samples[:, Z] = np.where(np.isnan(trace.z), samples[:, Z], trace.z)
+        samples[:, INCLINE] = _inclines(trace.offsets, trace.xy, samples[:, Z])
     tracks = Tracks(trace.offsets, trace.time_s, samples)
     _fill(tracks, trace.xy, origin, hip_heights, float(smoothing_s))
     return tracks
+
+
+def _inclines(offsets: np.ndarray, xy: np.ndarray, z: np.ndarray) -> np.ndarray:
+    """Along each stretch of path."""
+    rise, run = np.diff(z, append=0), np.hypot(*np.diff(xy, axis=0, append=xy[-1:]).T)
+    rise[offsets[1:] - 1] = 0
+    return np.clip(np.arctan2(rise, run + 1e-3), -STEEPEST, STEEPEST)
 
 
 @kernel

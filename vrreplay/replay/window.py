@@ -36,28 +36,24 @@ def agent_named(trace: Trace, label: str) -> int | None:
     return int(found[0]) if len(found) else None
 
 
-def _rows_at(trace: Trace, agents: np.ndarray, time_s: np.ndarray | float) -> np.ndarray:
-    """Each agent's last sample at or before a time, by bisecting all their tracks at once."""
-    low, high = trace.offsets[agents], trace.offsets[agents + 1] - 1
-    while (low < high).any():
-        middle = (low + high + 1) // 2
-        reached = trace.time_s[middle] <= time_s
-        low, high = np.where(reached, middle, low), np.where(reached, high, np.maximum(middle - 1, low))
-    return low
-
-
 def appeal(trace: Trace, agents: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
     """How good each agent is to follow between its start and end: it should move, and be among others."""
     company, probes = np.zeros(len(agents)), np.zeros(len(agents))
     for time_s in np.linspace(starts.min(), ends.max(), _PROBES):
         if (asked := (starts <= time_s) & (time_s <= ends)).any():
             present = np.flatnonzero((trace.first_s <= time_s) & (time_s <= trace.last_s))
-            crowd = KDTree(trace.xy[_rows_at(trace, present, time_s)], balanced_tree=False)
-            places = trace.xy[_rows_at(trace, agents[asked], time_s)]
+            crowd = KDTree(trace.xy[trace.rows_at(present, time_s)], balanced_tree=False)
+            places = trace.xy[trace.rows_at(agents[asked], time_s)]
             company[asked] += np.maximum(crowd.query_ball_point(places, COMPANY_RADIUS, return_length=True) - 1, 0)
             probes[asked] += 1
-    moved = np.hypot(*(trace.xy[_rows_at(trace, agents, ends)] - trace.xy[_rows_at(trace, agents, starts)]).T)
+    moved = np.hypot(*(trace.xy[trace.rows_at(agents, ends)] - trace.xy[trace.rows_at(agents, starts)]).T)
     return np.log1p(moved) * (0.1 + np.log1p(company / np.maximum(probes, 1))) * (ends - starts) ** 0.25
+
+
+def best_to_follow(trace: Trace, count: int) -> list[int]:
+    """Over their whole lives, and the best first."""
+    scores = appeal(trace, np.arange(len(trace.ids)), trace.first_s, trace.last_s)
+    return np.argsort(-scores, kind="stable")[:count].tolist()
 
 
 def choose_window(
@@ -82,9 +78,7 @@ def choose_window(
             raise _nobody(trace, start_s)
         for outline, times_s in zip(areas, (starts, ends), strict=True):
             if outline:
-                able = able[
-                    shapely.contains_xy(shapely.Polygon(outline), trace.xy[_rows_at(trace, able, times_s[able])])
-                ]
+                able = able[shapely.contains_xy(shapely.Polygon(outline), trace.xy[trace.rows_at(able, times_s[able])])]
         if not len(able):
             cause = "Nobody is in 'starts_in' at the start and in 'ends_in' at the end."
             raise InputError(trace.source, cause, "Widen these areas, or move the replay.", "starts_in")

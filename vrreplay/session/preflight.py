@@ -45,7 +45,7 @@ def _checked(step: Step, look: Look) -> Step:
         if trace.venue and trace.venue.model:
             read_model(trace.venue.model)
         ensure_pool()
-        return settled(step, window) if isinstance(step, ReplayStep) else step
+        return settled(step, trace, window) if isinstance(step, ReplayStep) else step
     if isinstance(step, QuestionnaireStep) and step.questionnaire.stand_in_wording:
         remedy = f"Put the published wording in {step.wording or 'a table named by wording'} (docs/questionnaires.md)."
         log.warning("Step '%s' shows stand-in prompts, not the validated wording. %s", step.name, remedy)

@@ -133,6 +133,7 @@ class ReplayStep(Shown):
     geometry: ExistingFile | None = None
     fps: Annotated[float, Field(gt=0)] | None = None
     unit: Literal["m", "cm", "mm"] | None = None
+    columns: dict[str, str] | None = None
     follow: str = "auto"
     starts_in: Outline | None = None
     ends_in: Outline | None = None

@@ -8,21 +8,26 @@ from pathlib import Path
 import numpy as np
 
 from vrreplay.errors import InputError
+from vrreplay.traces.plausibility import WALKING_SPEEDS, brisk_speed
 from vrreplay.traces.trace import METRES_PER_UNIT, Hints, Trace
 
 log = logging.getLogger(__name__)
 
-WALKING_SPEEDS = (0.25, 6.0)
-"""Metres a second within which the brisker tenth of a crowd's movement falls."""
+HEAD_HEIGHTS_M = (0.8, 2.3)
+_WGS84_RADIUS_M, _WGS84_ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669437999014
 _FRAME_RATE = re.compile(r"(?:frame\s*_?rate|fps)[\s\"]*[:=]?[\s\",;]*(\d+(?:[.,]\d+)?)", re.IGNORECASE)
 
 
 def frame_rate(source: Path, preamble: Iterable[str], hints: Hints) -> float:
     stated = next((found[1] for line in preamble if (found := _FRAME_RATE.search(line))), "0")
-    in_file = float(stated.replace(",", "."))
+    return chosen_rate(source, float(stated.replace(",", ".")), hints)
+
+
+def chosen_rate(source: Path, in_file: float, hints: Hints) -> float:
+    """`in_file` is 0 if the file states none."""
     if hints.fps and in_file and hints.fps != in_file:
         log.warning("%s states %g frames a second; using %g as you asked.", source, in_file, hints.fps)
-    if not (hints.fps or in_file):
+    if not 0 < (hints.fps or in_file) < np.inf:
         remedy = "Give it with --fps (in a protocol: fps = 25)."
         raise InputError(source, "It counts frames but does not state a frame rate.", remedy)
     return hints.fps or in_file
@@ -34,18 +39,9 @@ def given_unit(source: Path, stated: str | None, hints: Hints) -> str | None:
     return hints.unit or stated
 
 
-def brisk_speed(trace: Trace) -> float | None:
-    """The 90th percentile of the speeds between samples, in the trace's unit a second."""
-    within_track = np.ones(len(trace.time_s) - 1, bool)
-    within_track[trace.offsets[1:-1] - 1] = False
-    rows = np.flatnonzero(within_track)[:: max(len(within_track) // 200_000, 1)]
-    speeds = np.hypot(*(trace.xy[rows + 1] - trace.xy[rows]).T) / (trace.time_s[rows + 1] - trace.time_s[rows])
-    return float(np.percentile(speeds[speeds > 0], 90)) if speeds.any() else None
-
-
 def unit_from_heights(heights: np.ndarray) -> str | None:
     """The unit in which these are the heights of people, if there is one."""
-    typical = float(np.median(heights))
+    typical = float(np.median(np.nan_to_num(heights[:: len(heights) // 20_000 + 1])))
     return next((unit for unit, metres in METRES_PER_UNIT.items() if 1.0 <= typical * metres <= 2.2), None)
 
 
@@ -58,11 +54,18 @@ def assume_metres(trace: Trace) -> None:
     log.info("%s states no unit; reading it as metres, in which people move at a human pace.", trace.source)
 
 
-def warn_if_implausible(trace: Trace) -> None:
-    speed = brisk_speed(trace)
-    if speed is not None and not WALKING_SPEEDS[0] / 10 <= speed <= WALKING_SPEEDS[1]:
-        log.warning(
-            "%s: The faster people move at %.2g m/s. Check the unit (--unit) and the frame rate (--fps).",
-            trace.source,
-            speed,
+def are_head_heights(z_m: np.ndarray) -> bool:
+    return bool(np.mean((z_m < HEAD_HEIGHTS_M[0]) | (z_m > HEAD_HEIGHTS_M[1])) < 0.01)
+
+
+def projected(source: Path, degrees: np.ndarray) -> np.ndarray:
+    """Longitude and latitude as metres east and north of the first row, on the plane that touches WGS 84 there."""
+    if (np.abs(degrees) > (360, 90)).any():
+        raise InputError(
+            source, "Its longitudes or latitudes are not degrees.", "If they are metres, name them x and y."
         )
+    origin = degrees[np.isfinite(degrees).all(axis=1).argmax()]
+    log.info("%s: Positions are metres east and north of longitude %.8f, latitude %.8f.", source, *origin)
+    flattened = 1 - _WGS84_ECCENTRICITY_SQUARED * np.sin(np.radians(origin[1])) ** 2
+    radii = np.array([np.cos(np.radians(origin[1])), (1 - _WGS84_ECCENTRICITY_SQUARED) / flattened])
+    return np.radians((degrees - origin + 180) % 360 - 180) * radii * _WGS84_RADIUS_M / np.sqrt(flattened)

@@ -14,12 +14,13 @@ class FloorHeights:
     """Off the floors, the nearest one counts."""
 
     def __init__(self, venue: Venue) -> None:
-        self._planes = np.array([floor.plane for floor in venue.floors] or [(0, 0, 0)], float)
+        floors = [floor for floor in venue.floors if not floor.storey]
+        self._planes = np.array([floor.plane for floor in floors] or [(0, 0, 0)], float)
         self._grid: Grid | None = None
         if len(np.unique(self._planes, axis=0)) > 1:
             self._grid = grid = Grid.over(venue.walkable, _FINEST_CELL, _MOST_CELLS)
             numbers = np.full(grid.shape, -1)
-            for number, floor in enumerate(venue.floors):
+            for number, floor in enumerate(floors):
                 numbers[grid.inside(floor.polygon)] = number
             self._floor = numbers[tuple(distance_transform_edt(numbers < 0, return_indices=True)[1])]
 

@@ -15,6 +15,7 @@ from vrreplay.venue.shapes import Line, Outline, Point
 
 SurfaceName = Literal["asphalt", "concrete", "brick", "grass", "paving"]
 Length = Annotated[float, Field(gt=0, le=200)]
+LIMIT_MB = 20
 PLAIN_WALL_HEIGHT, PLAIN_WALL_THICKNESS = 2.5, 0.3
 PROP_SIZES = {
     "container": (6.0, 2.4, 2.6),
@@ -47,6 +48,8 @@ class Floor(Area):
     height: float = 0
     slope: tuple[tuple[float, float, float], tuple[float, float, float]] | None = None
     surface: SurfaceName = "paving"
+    storey: bool = False
+    """A slab with room beneath it, on which only a trace with its own elevations walks."""
 
     @model_validator(mode="after")
     def _slope_runs_somewhere(self) -> Self:
@@ -69,6 +72,8 @@ class Wall(Area):
     """Anything solid, from a thin wall to an embankment, up to the height `top`."""
 
     top: float
+    base: float | None = None
+    """By default it stands on the ground."""
     surface: SurfaceName = "concrete"
     top_surface: SurfaceName = "concrete"
 
@@ -132,7 +137,7 @@ class Venue(Settings):
     @cached_property
     def walkable(self) -> BaseGeometry:
         """The floors, less walls and props. Fences and cordons are not taken out, since they come and go."""
-        solid = [wall.polygon for wall in self.walls] + [prop.footprint for prop in self.props]
+        solid = [wall.polygon for wall in self.walls if wall.base is None] + [prop.footprint for prop in self.props]
         return shapely.union_all([floor.polygon for floor in self.floors]).difference(shapely.union_all(solid))
 
     @property
@@ -140,7 +145,7 @@ class Venue(Settings):
         return [*self.fences, *self.cordons]
 
 
-def _areas(geometry: BaseGeometry) -> list[dict]:
+def areas_of(geometry: BaseGeometry) -> list[dict]:
     return [
         {"outline": list(part.exterior.coords)[:-1], "holes": [list(hole.coords)[:-1] for hole in part.interiors]}
         for part in shapely.get_parts(geometry)
@@ -152,5 +157,5 @@ def walled(walkable: BaseGeometry) -> Venue:
     """A plain walkable area as a level floor, with walls round it and in its holes."""
     filled = shapely.union_all([shapely.Polygon(part.exterior) for part in shapely.get_parts(walkable)])
     solid = filled.buffer(PLAIN_WALL_THICKNESS, join_style="mitre").difference(walkable)
-    walls = [Wall(top=PLAIN_WALL_HEIGHT, **area) for area in _areas(solid)]
-    return Venue(floors=[Floor(**area) for area in _areas(walkable)], walls=walls)
+    walls = [Wall(top=PLAIN_WALL_HEIGHT, **area) for area in areas_of(solid)]
+    return Venue(floors=[Floor(**area) for area in areas_of(walkable)], walls=walls)

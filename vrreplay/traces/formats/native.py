@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from vrreplay.errors import InputError
+from vrreplay.textfiles import unpacked
 from vrreplay.traces.formats.native_blocks import APPLICATION_ID, FACING_STEPS, VERSION, restore_column, unpack
-from vrreplay.traces.trace import MAX_SAMPLES, Hints, Summary, Trace
+from vrreplay.traces.trace import MAX_SAMPLES, TEXT_LIMIT_MB, Hints, Summary, Trace
 from vrreplay.venue.model import Venue
 
 NAME = "vrtrace"
@@ -27,7 +28,10 @@ def _opened(path: Path) -> Iterator[tuple[sqlite3.Connection, dict[str, Any]]]:
     # A writer that was killed in the middle of a block leaves a journal, which only a writable opening undoes.
     mode = "rw" if Path(f"{path}-journal").exists() else "ro"
     try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode={mode}", uri=True)) as file:
+        with (
+            unpacked(path, TEXT_LIMIT_MB) as real,
+            closing(sqlite3.connect(f"{real.resolve().as_uri()}?mode={mode}", uri=True)) as file,
+        ):
             file.row_factory = sqlite3.Row
             file.execute("BEGIN")
             if (version := file.execute("PRAGMA user_version").fetchone()[0]) > VERSION:
@@ -77,7 +81,9 @@ def read(path: Path, hints: Hints) -> Trace:
         offsets = np.r_[0, np.cumsum(totals)]
         time_s, xy, facing = np.empty(offsets[-1]), np.empty((offsets[-1], 2)), np.empty(offsets[-1], np.float32)
         free = offsets.copy()
+        z = np.empty(offsets[-1]) if blocks and blocks[0]["z_firsts"] is not None else None
         scaled = (
+            *([] if z is None else [("z", z, facts["resolution"])]),
             ("x", xy[:, 0], facts["resolution"]),
             ("y", xy[:, 1], facts["resolution"]),
             ("facing", facing, 2 * np.pi / FACING_STEPS),
@@ -92,7 +98,7 @@ def read(path: Path, hints: Hints) -> Trace:
             for name, column, scale in scaled:
                 _restore(block, name, counts, places, float(scale), column)
         venue = Venue.model_validate(facts["venue"]) if facts["venue"] else None
-        return Trace(path, NAME, _labels(agents, facts), offsets, time_s, xy, len(time_s), venue, facing)
+        return Trace(path, NAME, _labels(agents, facts), offsets, time_s, xy, len(time_s), venue, facing, z)
 
 
 def _restore(

@@ -25,7 +25,7 @@ CREATE TABLE blocks (
     from_s REAL PRIMARY KEY, to_s REAL, samples INTEGER, newcomers INTEGER,
     x_min REAL, y_min REAL, x_max REAL, y_max REAL, agents BLOB, counts BLOB, times BLOB,
     time_firsts BLOB, time_changes BLOB, x_firsts BLOB, x_changes BLOB, y_firsts BLOB, y_changes BLOB,
-    facing_firsts BLOB, facing_changes BLOB
+    facing_firsts BLOB, facing_changes BLOB, z_firsts BLOB, z_changes BLOB
 );
 """
 
@@ -72,7 +72,9 @@ class TraceWriter:
         if len(order):
             self.add_block(everyone[order], time_s[order], np.vstack(xy)[order], np.concatenate(facing)[order])
 
-    def add_block(self, agents: np.ndarray, time_s: np.ndarray, xy: np.ndarray, facing: np.ndarray) -> None:
+    def add_block(
+        self, agents: np.ndarray, time_s: np.ndarray, xy: np.ndarray, facing: np.ndarray, z: np.ndarray | None = None
+    ) -> None:
         """The samples of a span later than any before, sorted by agent and then by time."""
         starts = np.flatnonzero(np.diff(agents, prepend=-1))
         present, counts = agents[starts].astype(np.int64), np.diff(starts, append=len(agents))
@@ -86,6 +88,7 @@ class TraceWriter:
         for column in (np.searchsorted(times_s, time_s), *steps.T):
             row += pack_column(column, counts)
         row += pack_column(turns, counts, FACING_STEPS)
+        row += [None, None] if z is None else pack_column(np.rint(z / self._resolution).astype(np.int64), counts)
         try:
             with self._file:
                 self._file.execute(f"INSERT INTO blocks VALUES ({', '.join('?' * len(row))})", row)
@@ -104,12 +107,22 @@ class TraceWriter:
 
 
 def write(trace: Trace, path: Path) -> None:
-    agents, facing = np.repeat(np.arange(len(trace.ids)), np.diff(trace.offsets)), facing_of(trace)
-    block = np.floor(trace.time_s / BLOCK_S)
-    order = np.argsort(block, kind="stable")
+    gaps_s = np.diff(trace.time_s)
+    gaps_s[trace.offsets[1:-1] - 1] = 0
+    longest_gap_s = float(gaps_s.max(initial=0))
+    del gaps_s
+    facing, (first_s, last_s) = facing_of(trace), (trace.first_s, trace.last_s)
     provenance = {"converted_from": trace.source.name, "format": trace.format}
     with TraceWriter(path, trace.venue, provenance, CONVERSION_RESOLUTION) as writer:
-        gaps_s = np.diff(trace.time_s)[np.diff(agents) == 0]
-        writer.note(labels=trace.ids.tolist(), longest_gap_s=float(gaps_s.max(initial=0)))
-        for rows in np.split(order, np.flatnonzero(np.diff(block[order])) + 1):
-            writer.add_block(agents[rows], trace.time_s[rows], trace.xy[rows], facing[rows])
+        writer.note(labels=trace.ids.tolist(), longest_gap_s=longest_gap_s)
+        unwritten, next_s = trace.offsets[:-1].copy(), first_s.copy()
+        while np.isfinite(from_s := next_s.min()):
+            until_s = np.nextafter((from_s // BLOCK_S + 1) * BLOCK_S, -np.inf)
+            agents = np.flatnonzero(next_s <= until_s)
+            beyond = trace.rows_at(agents, until_s) + 1
+            counts = beyond - unwritten[agents]
+            rows = np.arange(counts.sum()) + np.repeat(beyond - np.cumsum(counts), counts)
+            z = None if trace.z is None else trace.z[rows]
+            writer.add_block(np.repeat(agents, counts), trace.time_s[rows], trace.xy[rows], facing[rows], z)
+            unwritten[agents] = beyond
+            next_s[agents] = np.where(last_s[agents] > until_s, trace.time_s.take(beyond, mode="clip"), np.inf)

@@ -1,27 +1,28 @@
-"""PeTrack text, as in Jülich's archive: rows of id, frame, x, y and the person's height, under # comments."""
+"""Rows of id, frame, x, y, z under # comments: PeTrack text, and legacy JuPedSim's, which copies it."""
 
 import logging
 import re
+from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from vrreplay.errors import InputError
-from vrreplay.tables import Table, find_layout
-from vrreplay.textfiles import preview, read_text
 from vrreplay.traces import units
-from vrreplay.traces.trace import METRES_PER_UNIT, TEXT_LIMIT_MB, Hints, Trace, assemble
+from vrreplay.traces.assembly import assemble
+from vrreplay.traces.places import beside
+from vrreplay.traces.rows import layout_in, layout_of, read_rows
+from vrreplay.traces.trace import METRES_PER_UNIT, Hints, Trace
 
 log = logging.getLogger(__name__)
 
-NAME = "petrack_txt"
+NAME, JUPEDSIM = "petrack_txt", "jps_txt"
 _UNIT = re.compile(r"\bx\s*[/\[(]\s*(mm|cm|m)\b", re.IGNORECASE)
 _COLUMNS = re.compile(r"\W*(pers)?id\W+fr(ame)?\b", re.IGNORECASE)
+_JUPEDSIM = re.compile(r"coordinates \(in (centi)?met(re|er)s\)", re.IGNORECASE)
+_GEOMETRY = re.compile(r"#\s*geometry:[ \t]*(.*?)[\s\";,]*$", re.IGNORECASE | re.MULTILINE)
 
 
 def recognises(head: bytes) -> bool:
-    layout = find_layout(preview(head))
-    if layout is None:
+    if (layout := layout_in(head)) is None:
         return False
     if any(line.lstrip('" ').startswith("#") and _COLUMNS.match(line) for line in layout.preamble):
         return True
@@ -31,23 +32,30 @@ def recognises(head: bytes) -> bool:
 
 
 def read(path: Path, hints: Hints) -> Trace:
-    table = Table(path, read_text(path, limit_mb=TEXT_LIMIT_MB))
-    preamble = table.layout.preamble
-    if table.layout.width < 4:
-        raise InputError(path, "It has too few columns.", "Each row needs id, frame, x and y.", table.line(0))
-    ids, frames = table.numbers(0, "the id"), table.numbers(1, "the frame")
-    if (broken := (ids % 1 != 0) | (frames % 1 != 0)).any():
-        remedy = "If the columns are not id, frame, x, y, add a first line that names them, such as id,time,x,y."
-        raise InputError(path, "The id or the frame is not a whole number.", remedy, table.line(broken.argmax()))
-    time_s = frames / units.frame_rate(path, preamble, hints)
-    xy = np.column_stack([table.numbers(2, "x"), table.numbers(3, "y")])
-
-    stated = next((found[1].lower() for line in preamble if (found := _UNIT.search(line))), None)
-    unit = units.given_unit(path, stated, hints)
-    if not unit and table.layout.width >= 5 and (unit := units.unit_from_heights(table.numbers(4, "z"))):
+    layout = layout_of(path)
+    about = "\n".join(layout.preamble)
+    jupedsim, stated = _JUPEDSIM.search(about), _UNIT.search(about)
+    unit = units.given_unit(path, stated[1].lower() if stated else jupedsim and ("cm" if jupedsim[1] else "m"), hints)
+    # z is the floor's elevation only in the simulator's own output, which has further columns.
+    simulated = jupedsim is not None and layout.width > 5
+    ids, time_s, xy, z, lines = read_rows(
+        path, 0, 1, 2, 3, **{"z": 4} if layout.width > 4 and (simulated or not unit) else {}
+    )
+    if ids.dtype.kind not in "iu" or (time_s != time_s.round()).any():
+        row = next(row for row, label in enumerate(ids) if time_s[row] % 1 or not _is_whole(str(label)))
+        remedy = "If the columns are not id, frame, x, y, name them, as in --columns id=1,time=2,x=3,y=4."
+        raise InputError(path, "The id or the frame is not a whole number.", remedy, int(lines[row]))
+    time_s /= units.frame_rate(path, layout.preamble, hints)
+    if not unit and z and (unit := units.unit_from_heights(z[0])):
         log.info("%s states no unit; reading it as %s, in which z holds people's heights.", path, unit)
-    xy *= METRES_PER_UNIT[unit or "m"]
-    trace = assemble(path, NAME, ids=table.labels(0, "the id"), time_s=time_s, xy=xy, line_of=table.line)
+    xy *= (metres := METRES_PER_UNIT[unit or "m"])
+    trace = assemble(
+        path, JUPEDSIM if jupedsim else NAME, ids, time_s, xy, z=z[0] * metres if simulated else None, lines=lines
+    )
     if not unit:
         units.assume_metres(trace)
-    return trace
+    return replace(trace, geometry=beside(path, ".xml", named[1])) if (named := _GEOMETRY.search(about)) else trace
+
+
+def _is_whole(label: str) -> bool:
+    return bool(re.fullmatch(r"-?\d{1,18}(\.0*)?", label))

@@ -10,7 +10,7 @@ from vrreplay.presenter.graphics.place.masonry import Finish, Masonry
 from vrreplay.presenter.graphics.place.textures import Surface
 from vrreplay.venue.model import Roof, Venue
 
-HORIZON = 3000.0
+HORIZON, SLAB = 3000.0, 0.2
 GIRDER_SPACING, GIRDER_WIDTH, GIRDER_DEPTH = 4.0, 0.4, 0.45
 LAMP_SPACING = 8.0
 PILASTER_SPACING = 8.0
@@ -30,9 +30,20 @@ def _finish(surface: str, decorated: bool) -> Finish:
 
 def build_structures(masonry: Masonry, venue: Venue, centre: np.ndarray, *, decorated: bool) -> None:
     level = ground_level(venue)
-    covered = shapely.union_all([wall.polygon for wall in venue.walls if wall.top >= level])
+    covered = shapely.union_all([wall.polygon for wall in venue.walls if wall.top >= level and wall.base is None])
     for floor in reversed(venue.floors):
         finish = replace(_finish(floor.surface, decorated), underfoot=True)
+        if floor.storey:
+            masonry.sheet(floor.polygon, floor.plane, finish)
+            if not floor.slope:
+                masonry.block(
+                    floor.polygon,
+                    floor.height - SLAB,
+                    floor.height - 0.02,
+                    _finish("concrete", decorated),
+                    underside=True,
+                )
+            continue
         masonry.sheet(floor.polygon.difference(covered), floor.plane, finish)
         edge = shapely.get_coordinates(shapely.orient_polygons(floor.polygon).exterior)
         masonry.wall(edge, level, edge @ floor.plane[:2] + floor.plane[2] - 0.01, finish)
@@ -44,7 +55,11 @@ def build_structures(masonry: Masonry, venue: Venue, centre: np.ndarray, *, deco
     )
     for wall in venue.walls:
         masonry.block(
-            wall.polygon, level, wall.top, _finish(wall.surface, decorated), _finish(wall.top_surface, decorated)
+            wall.polygon,
+            level if wall.base is None else wall.base,
+            wall.top,
+            _finish(wall.surface, decorated),
+            _finish(wall.top_surface, decorated),
         )
     for roof in venue.roofs:
         masonry.block(roof.polygon, roof.underside, roof.top, _SOOTY if decorated else BARE, underside=True)

@@ -1,0 +1,45 @@
+"""Legacy JuPedSim's XML. The older form, with xPos and yPos, states no unit and is usually in centimetres."""
+
+import re
+from array import array
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from vrreplay.documents import xml_elements
+from vrreplay.textfiles import preview, read_text
+from vrreplay.traces import units
+from vrreplay.traces.assembly import assemble
+from vrreplay.traces.places import beside
+from vrreplay.traces.trace import DOCUMENT_LIMIT_MB, METRES_PER_UNIT, Hints, Trace
+
+NAME = "jps_xml"
+DRAWING_OFFSET_M = 0.3
+"""By which z lies above the floor."""
+
+
+def recognises(head: bytes) -> bool:
+    return bool(re.search(r"<trajectories(Dataset)?[\s>]", preview(head)))
+
+
+def read(path: Path, hints: Hints) -> Trace:
+    ids, numbers, fps, named, stated = array("q"), array("d"), 0.0, "", None
+    for element in xml_elements(path, read_text(path, limit_mb=DOCUMENT_LIMIT_MB), may_end_early=True):
+        if element.tag == "frameRate":
+            fps = float((element.text or "0").replace(",", "."))
+        elif element.tag == "file":
+            named = named or element.get("location", "")
+        elif element.tag == "frame":
+            for agent in element.iter("agent"):
+                suffix, stated = ("", "m") if "x" in agent.attrib else ("Pos", None)
+                ids.append(int(agent.attrib["ID"]))
+                place = agent.attrib[f"x{suffix}"], agent.attrib[f"y{suffix}"], agent.get("z", "nan")
+                numbers.extend(map(float, (element.attrib["ID"], *place)))
+            element.clear()
+    rows, unit = np.reshape(numbers, (-1, 4)), units.given_unit(path, stated, hints)
+    time_s, xyz = rows[:, 0] / units.chosen_rate(path, fps, hints), rows[:, 1:] * METRES_PER_UNIT[unit or "m"]
+    trace = assemble(path, NAME, np.array(ids), time_s, xyz[:, :2].copy(), z=xyz[:, 2] - DRAWING_OFFSET_M)
+    if not unit:
+        units.assume_metres(trace)
+    return replace(trace, geometry=beside(path, ".xml", named))

@@ -1,0 +1,53 @@
+"""Warnings about traces that no crowd would leave, each with its likely cause."""
+
+import logging
+
+import numpy as np
+
+from vrreplay.traces.trace import Trace
+
+log = logging.getLogger(__name__)
+
+WALKING_SPEEDS = (0.25, 6.0)
+"""Metres a second within which the brisker tenth of a crowd's movement falls."""
+WIDEST_M, GAP_S = 20_000, 2.0
+
+
+def _stretches(trace: Trace) -> np.ndarray:
+    """Some of the rows that another of the same agent follows."""
+    rows = np.arange(0, len(trace.time_s), len(trace.time_s) // 20_000 + 1)
+    return rows[trace.offsets[np.searchsorted(trace.offsets, rows, side="right")] != rows + 1]
+
+
+def brisk_speed(trace: Trace) -> float | None:
+    """The 90th percentile of the speeds between samples, in the trace's unit a second."""
+    rows = _stretches(trace)
+    speeds = np.hypot(*(trace.xy[rows + 1] - trace.xy[rows]).T) / (trace.time_s[rows + 1] - trace.time_s[rows])
+    return float(np.percentile(speeds[speeds > 0], 90)) if speeds.any() else None
+
+
+def _likely_cause(trace: Trace, speed: float) -> str:
+    if speed > WALKING_SPEEDS[1]:
+        return "Probably the positions are not in that unit (--unit), or the frame rate is too high (--fps)."
+    if speed < 1e-4 and np.abs(trace.xy).max() <= 180:
+        return "Probably x and y are degrees: name the columns longitude and latitude."
+    return "Probably the times are milliseconds (name the column 'time [ms]') or frames, or --unit or --fps is wrong."
+
+
+def warn_if_implausible(trace: Trace) -> None:
+    if (speed := brisk_speed(trace)) is None:
+        return
+    if not WALKING_SPEEDS[0] / 10 <= speed <= WALKING_SPEEDS[1]:
+        log.warning("%s: The faster people move at %.2g m/s. %s", trace.source, speed, _likely_cause(trace, speed))
+    if (extent := max(np.ptp(axis) for axis in trace.xy.T)) > WIDEST_M:
+        cause = "Probably the unit is wrong (--unit), or lost positions were written as 0."
+        log.warning("%s: It is %.0f km across. %s", trace.source, extent / 1000, cause)
+    intervals_s = np.diff(trace.time_s)
+    intervals_s[trace.offsets[1:-1] - 1] = 0
+    if gaps := np.count_nonzero(intervals_s > max(GAP_S, 10 * np.median(intervals_s[_stretches(trace)]))):
+        agent = trace.ids[np.searchsorted(trace.offsets, intervals_s.argmax(), side="right") - 1]
+        log.warning(
+            "%s: %d gaps in tracks are walked straight across; the longest, of agent %s, lasts %.1f s. "
+            "If an id stands for two people, give each their own.",
+            *(trace.source, gaps, agent, intervals_s.max()),
+        )

@@ -1,0 +1,37 @@
+"""A plan of a trace: its paths over the floor."""
+
+from pathlib import Path
+
+import numpy as np
+import shapely
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from shapely.plotting import patch_from_polygon
+
+from vrreplay.locations import written_whole
+from vrreplay.traces.trace import Trace
+
+_MOST_PATHS = 2000
+
+
+def plot_paths(trace: Trace, marked: list[int], path: Path) -> None:
+    """`marked` agents are drawn in colour, with a dot where they start."""
+    figure = Figure((10, 7), layout="constrained")
+    axes = figure.subplots()
+    for areas, colour in ((trace.venue.floors, "#f0efea"), (trace.venue.walls, "#555a60")) if trace.venue else ():
+        for area in areas:
+            axes.add_patch(patch_from_polygon(shapely.orient_polygons(area.polygon), color=colour, linewidth=0))
+    paths = np.split(trace.xy, trace.offsets[1:-1])
+    some = paths[:: len(paths) // _MOST_PATHS + 1]
+    axes.add_collection(LineCollection(some, colors="#7d93ab", linewidths=0.5, alpha=0.6))
+    for agent in marked:
+        label = f"Agent {trace.ids[agent]}".replace("$", r"\$")
+        axes.plot(*paths[agent].T, marker="o", markevery=[0], linewidth=2, label=label)
+    axes.autoscale()
+    axes.ticklabel_format(useOffset=False, style="plain")
+    axes.set(aspect="equal", xlabel="x (m)", ylabel="y (m)")
+    axes.set_title(trace.source.name, parse_math=False)
+    if marked:
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    with written_whole(path) as scratch:
+        figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=110, bbox_inches="tight")
