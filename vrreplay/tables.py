@@ -113,7 +113,7 @@ def name_and_unit(title: str) -> tuple[str, str | None]:
 
 def _with_units(rows: list[list[str]]) -> tuple[str, ...]:
     """The last row above the numbers. If that holds units, the row before it, as `name [unit]`."""
-    if len(rows) < 2 or not all(_UNIT_CELL.fullmatch(cell) for cell in rows[-1]):
+    if len(rows) < 2 or sum(bool(_UNIT_CELL.fullmatch(cell)) for cell in rows[-1]) < 0.75 * len(rows[-1]):
         return tuple(rows[-1]) if rows else ()
     units = (cell.strip("[]()-") for cell in rows[-1])
     return tuple(f"{name} [{unit}]" if unit else name for name, unit in zip_longest(rows[-2], units, fillvalue=""))
@@ -153,7 +153,7 @@ class Table:
         return len(self._frame)
 
     def _without_empty_rows(self, frame: pd.DataFrame, gaps: bool) -> pd.DataFrame:
-        kept = frame.notna().any(axis=1).to_numpy(copy=True)
+        kept = frame.notna().to_numpy().any(axis=1)
         if gaps and not kept.all():
             lines = self._body.split("\n")
             for row in np.flatnonzero(~kept[: len(lines)]):
@@ -183,7 +183,7 @@ class Table:
             line = self._above + int(found[2]) + (found[1] == "row") if found else None
             cause = "This row has too many values, or a quotation mark that is never closed."
             raise InputError(self.path, cause, "Correct or delete the row.", line) from error
-        overfull = frame.iloc[:, layout.width :].notna().any(axis=1).to_numpy()
+        overfull = frame.iloc[:, layout.width :].notna().to_numpy().any(axis=1)
         if overfull.any():
             line = self._above + int(overfull.argmax()) + 1
             cause = f"This row has more than the {layout.width} values of the others."

@@ -48,7 +48,7 @@ def placed(trace: Trace, geometry: Path | None) -> Trace:
 
 def _warn_if_outside(trace: Trace) -> None:
     assert trace.venue is not None
-    outside = 1 - shapely.intersects_xy(trace.venue.walkable, trace.xy[:: len(trace.xy) // 100_000 + 1]).mean()
+    outside = 1 - shapely.intersects_xy(trace.venue.walkable, trace.xy[:: len(trace.xy) // 5000 + 1]).mean()
     if outside > 0.5:
         advice = "Check that the two files belong together, and that the geometry is in metres."
     else:

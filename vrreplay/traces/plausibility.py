@@ -15,7 +15,7 @@ WIDEST_M, GAP_S = 20_000, 2.0
 
 def _stretches(trace: Trace) -> np.ndarray:
     """Some of the rows that another of the same agent follows."""
-    rows = np.arange(0, len(trace.time_s), len(trace.time_s) // 20_000 + 1)
+    rows = np.arange(0, len(trace.time_s), len(trace.time_s) // 5000 + 1)
     return rows[trace.offsets[np.searchsorted(trace.offsets, rows, side="right")] != rows + 1]
 
 

@@ -61,21 +61,24 @@ def _tables(path: Path, layout: Layout) -> Iterator[Table]:
 def read_rows(path: Path, agent: int, time: int, x: int, y: int, **others: int) -> Rows:
     """The arguments are columns, counted from 0. Positions and `others` are NaN where a cell is empty."""
     layout, size = layout_of(path), path.stat().st_size
-    parts: list[list[np.ndarray]] = [[] for _ in range(4 + len(others))]
+    ids: list[np.ndarray] = []
+    # These grow in place, where joining pieces would take the memory twice.
+    columns = lines, times, places, *rest = [bytearray() for _ in range(3 + len(others))]
     if max(agent, time, x, y, *others.values()) >= layout.width:
         raise InputError(path, "It has too few columns.", "Each row needs id, time or frame, x and y.", "header")
     with progress(f"Reading {path.name}", size) if size > _SLOW_FROM_BYTES else nullcontext(int) as report:
         done = 0
         for table in _tables(path, layout):
             xy = np.column_stack([table.numbers(x, "x", gaps=True), table.numbers(y, "y", gaps=True)])
-            read = [table.labels(agent, "the id"), table.numbers(time, "the time or frame"), xy, table.lines()]
+            ids.append(np.array(table.labels(agent, "the id")))  # a copy, which lets the table go
+            read = [table.lines(), table.numbers(time, "the time or frame"), xy]
             read += [table.numbers(column, name, gaps=True) for name, column in others.items()]
-            for part, values in zip(parts, read, strict=True):
-                part.append(np.array(values))  # a copy, which lets the table go
-            if sum(map(len, parts[0])) > MAX_SAMPLES:
+            for grown, values in zip(columns, read, strict=True):
+                grown.extend(values.tobytes())
+            if sum(map(len, ids)) > MAX_SAMPLES:
                 raise InputError(path, f"It has more than {MAX_SAMPLES:,} rows.", "Split it.")
             report(min(done := done + table.characters, size))
-    if any(ids.dtype.kind == "U" for ids in parts[0]):
-        parts[0] = [ids.astype(str) for ids in parts[0]]
-    ids, times, xy, lines, *rest = [np.concatenate(parts.pop(0)) for _ in range(len(parts))]
-    return Rows(ids, times, xy, rest, lines)
+    if any(piece.dtype.kind == "U" for piece in ids):
+        ids = [piece.astype(str) for piece in ids]
+    numbers = np.frombuffer(times), np.frombuffer(places).reshape(-1, 2), [np.frombuffer(each) for each in rest]
+    return Rows(np.concatenate(ids), *numbers, np.frombuffer(lines, np.int32))
