@@ -1,7 +1,9 @@
 """Aligning a participant's recording, from finding their session to storing the result."""
 
 import logging
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,8 @@ from vrreplay.analysis.aligned_files import on_recording
 from vrreplay.analysis.alignment import Segment, align, has_markers, names_a_session
 from vrreplay.clock import SECOND_NS
 from vrreplay.errors import InputError
-from vrreplay.physio.recording import Recording
+from vrreplay.physio.reading import read_recording
+from vrreplay.physio.recording import Block, Recording
 from vrreplay.records import schema
 from vrreplay.records.catalogue import SessionEntry, list_sessions, sessions_of
 from vrreplay.records.logs import read_log
@@ -131,3 +134,13 @@ def current_alignments(connection: sa.Connection, session: str) -> list[dict[str
     rows = list(read_log(connection, schema.alignments, session))
     latest = {row["sha256"]: row["revision"] for row in rows}
     return [row for row in rows if row["revision"] == latest[row["sha256"]]]
+
+
+def aligned_blocks(connection: sa.Connection, session: str) -> Iterator[tuple[dict[str, Any], Block]]:
+    """Each fit with its block, read from where the recording was when it was aligned."""
+    for file, fits in groupby(current_alignments(connection, session), lambda row: (row["recording"], row["sha256"])):
+        if not (path := Path(file[0])).is_file() or sha256_of(path) != file[1]:
+            log.warning("%s has moved or changed since it was aligned, and is left out. Align it again.", path)
+            continue
+        blocks = read_recording(path, (rows := list(fits))[0]["rate_hz"]).blocks
+        yield from ((fit, blocks[fit["block"] - 1]) for fit in rows)

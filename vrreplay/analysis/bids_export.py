@@ -1,6 +1,5 @@
 """A BIDS dataset. Onsets count from the start of the lab session, and each recording says where it starts."""
 
-import logging
 from collections import defaultdict
 from datetime import timedelta
 from itertools import groupby
@@ -12,19 +11,15 @@ import pandas as pd
 import sqlalchemy as sa
 
 from vrreplay import __version__
-from vrreplay.analysis.aligning import current_alignments
+from vrreplay.analysis.aligning import aligned_blocks
 from vrreplay.analysis.bids_files import described, labels_for, write_json, write_tsv
 from vrreplay.analysis.tables import SIMULATED, TABLES, WHO, events_of, steps_of
 from vrreplay.clock import SECOND_NS
 from vrreplay.errors import InputError
-from vrreplay.physio.reading import read_recording
 from vrreplay.progress import progress
 from vrreplay.records import schema
 from vrreplay.records.catalogue import SessionEntry
 from vrreplay.records.logs import read_log
-from vrreplay.textfiles import sha256_of
-
-log = logging.getLogger(__name__)
 
 _MOTION_CHANNELS = [
     *((axis, axis, "POS", "head", "m") for axis in "xyz"),
@@ -118,20 +113,13 @@ class _Session:
 
     def _write_physiology(self) -> None:
         number = 0
-        for file, fits in groupby(
-            current_alignments(self._connection, self._entry.session), lambda row: (row["recording"], row["sha256"])
-        ):
-            if not (path := Path(file[0])).is_file() or sha256_of(path) != file[1]:
-                log.warning("%s has moved or changed since it was aligned, and is left out. Align it again.", path)
-                continue
-            recording = read_recording(path, (rows := list(fits))[0]["rate_hz"])
-            for fit in rows:
-                clocks = defaultdict(list)
-                for channel in recording.blocks[fit["block"] - 1].channels:
-                    clocks[channel.rate_hz, channel.first_s, len(channel.values)].append(channel)
-                for (rate_hz, first_s, _), channels in clocks.items():
-                    number += 1
-                    self._write_channels(number, channels, rate_hz, first_s, fit)
+        for fit, block in aligned_blocks(self._connection, self._entry.session):
+            clocks = defaultdict(list)
+            for channel in block.channels:
+                clocks[channel.rate_hz, channel.first_s, len(channel.values)].append(channel)
+            for (rate_hz, first_s, _), channels in clocks.items():
+                number += 1
+                self._write_channels(number, channels, rate_hz, first_s, fit)
 
     def _write_channels(
         self, number: int, channels: list[Any], rate_hz: float, first_s: float, fit: dict[str, Any]

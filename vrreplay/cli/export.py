@@ -9,9 +9,7 @@ from vrreplay.errors import InputError
 
 def export(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")],
-    data: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Read this local folder, and not the server.")
-    ] = None,
+    data: options.LocalOption = None,
     db: options.ServerOption = None,
     kind: Annotated[options.Export, typer.Option("--format", case_sensitive=False)] = options.Export.CSV,
     participant: Annotated[list[str] | None, typer.Option(metavar="ID", help="Only this one; may be repeated.")] = None,

@@ -20,9 +20,12 @@ from vrreplay.cli import (
     info,
     init,
     physio_align,
+    physio_eda,
     physio_info,
     prepare,
+    rehearse,
     replay,
+    report,
     run,
     sessions,
     simulate,
@@ -33,16 +36,17 @@ from vrreplay.errors import VrreplayError
 COMMANDS = (
     *(demo.demo, doctor.doctor, avatars.avatars),
     *(init.init, check.check, prepare.prepare, run.run),
-    *(sessions.sessions, export.export, sync.sync, erase.erase),
+    *(sessions.sessions, export.export, report.report, rehearse.rehearse, sync.sync, erase.erase),
     *(replay.replay, info.info, convert.convert, simulate.simulate),
 )
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in COMMANDS:
     app.command()(command)
-physio = typer.Typer(no_args_is_help=True, help="Read and align physiological recordings.")
+physio = typer.Typer(no_args_is_help=True, help="Read, align and score physiological recordings.")
 physio.command()(physio_info.info)
 physio.command()(physio_align.align)
+physio.command()(physio_eda.eda)
 app.add_typer(physio, name="physio")
 
 

@@ -110,3 +110,30 @@ def column_mapping(text: str | None) -> dict[str, str] | None:
     if not all(role.strip() and column.strip() for role, _, column in pairs):
         raise InputError("--columns", f"'{text}' is not a list of columns.", "Write it like id=Person,time=2,x=3,y=4.")
     return {role.strip().lower(): column.strip() for role, _, column in pairs} or None
+
+
+EdaChannelOption = Annotated[str | None, typer.Option(metavar="NAME", help="The channel with the skin conductance.")]
+ResampleOption = Annotated[
+    float | None, typer.Option(metavar="HZ", min=2, max=100_000, help="Reduce it to this. Default: 10, if above 100.")
+]
+TauOption = Annotated[tuple[float, float] | None, typer.Option(metavar="T1 T2", help="Seconds. Default: 1 3.75.")]
+OptimizeOption = Annotated[bool, typer.Option("--optimize", help="Fit the taus to each recording.")]
+
+
+def chosen_taus(tau: tuple[float, float] | None, optimize: bool) -> tuple[float, float] | None:
+    from vrreplay.physio.deconvolution import TAU_LIMITS, TAUS_APART, USUAL_TAUS
+
+    if tau and optimize:
+        raise InputError("--tau", "The taus cannot be both given and fitted.", "Leave out --tau or --optimize.")
+    taus = tau or USUAL_TAUS
+    if not (
+        all(low <= each <= high for each, (low, high) in zip(taus, TAU_LIMITS, strict=True))
+        and taus[1] - taus[0] >= TAUS_APART
+    ):
+        raise InputError(
+            "--tau", "These are not possible time constants.", "Give a rise up to 10 s, then a longer decay up to 20 s."
+        )
+    return None if optimize else taus
+
+
+LocalOption = Annotated[Path | None, typer.Option(metavar="DIR", help="Read this local folder, and not the server.")]

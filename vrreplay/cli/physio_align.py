@@ -16,7 +16,7 @@ def align(
     pulse_channel: Annotated[
         str | None, typer.Option(metavar="NAME", help="The channel with the trigger pulses.")
     ] = None,
-    eda_channel: Annotated[str | None, typer.Option(metavar="NAME", help="The skin conductance, for Ledalab.")] = None,
+    eda_channel: options.EdaChannelOption = None,
     by_start_time: Annotated[
         bool, typer.Option("--by-start-time", help="Ignore markers, and trust the clocks.")
     ] = False,

@@ -24,6 +24,14 @@ class Channel:
     def last_s(self) -> float:
         return self.first_s + (len(self.values) - 1) / self.rate_hz
 
+    def covers(self, from_s: float, to_s: float) -> bool:
+        """To within a sample."""
+        return self.first_s - 1 / self.rate_hz <= from_s and to_s <= self.last_s + 1 / self.rate_hz
+
+    def between(self, from_s: float, to_s: float) -> np.ndarray:
+        first, last = (max(round((time_s - self.first_s) * self.rate_hz), 0) for time_s in (from_s, to_s))
+        return self.values[first : last + 1]
+
 
 class Comment(NamedTuple):
     time_s: float

@@ -1,10 +1,10 @@
 """The report over a scenario's strategies: the thesis' Table 4.1, and a verdict on each hypothesis."""
 
-import html
 import json
 from pathlib import Path
 from typing import Any
 
+from vrreplay import pages
 from vrreplay.simulation import figures
 from vrreplay.simulation.runs import SUMMARY
 from vrreplay.simulation.scenario import Hypothesis
@@ -23,11 +23,6 @@ COLUMNS = {
 NOTICEABLE = 0.05
 """A smaller relative difference counts as none."""
 Results = dict[str, dict[str, Any]]
-_STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #20242a; max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
-table { border-collapse: collapse } th, td { padding: .3rem .8rem; border-bottom: 1px solid #d4d7da; text-align: right }
-th:first-child, td:first-child { text-align: left } img { max-width: 100% }
-"""
 _CASUALTIES = (
     "Zhao (2016) counts one death and three injuries for each danger zone at the worst moment. That is the "
     "thesis' rule of thumb, not a prediction: it has no empirical basis, and scales with the size of the grid."
@@ -63,26 +58,14 @@ def verdict(hypothesis: Hypothesis, results: Results) -> dict[str, Any]:
     return {"text": hypothesis.text, "verdict": word, "pairs": [dict(zip(keys, pair, strict=True)) for pair in pairs]}
 
 
-def _html_table(rows: list[list[object]]) -> str:
-    def line(tag: str, row: list[object]) -> str:
-        cells = (html.escape(f"{cell:,}" if isinstance(cell, int | float) else str(cell)) for cell in row)
-        return "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in cells) + "</tr>"
-
-    return "<table>" + line("th", rows[0]) + "".join(line("td", row) for row in rows[1:]) + "</table>"
-
-
 def _html_verdict(name: str, found: dict[str, Any]) -> str:
     def listed(columns: list[str]) -> str:
         return ", ".join(COLUMNS[column].lower() for column in columns) or "nothing"
 
-    lines = (
-        f"{pair['strategy']} against {pair['against']}: "
-        f"better on {listed(pair['better'])}; worse on {listed(pair['worse'])}."
-        for pair in found["pairs"]
-    )
-    items = "".join(f"<li>{html.escape(line)}</li>" for line in lines)
-    claim = html.escape(f"{name}. {found['text']}")
-    return f"<p>{claim} <b>{found['verdict'].capitalize()}.</b></p><ul>{items}</ul>"
+    rows = [["Strategy", "Against", "Better on", "Worse on"]]
+    rows += [[p["strategy"], p["against"], listed(p["better"]), listed(p["worse"])] for p in found["pairs"]]
+    claim = pages.paragraph(f"{name}. {found['text']} {found['verdict'].capitalize()}.")
+    return claim + (pages.table(rows) if found["pairs"] else "")
 
 
 def write_report(jobs: list[Job], out: Path) -> Results:
@@ -93,16 +76,18 @@ def write_report(jobs: list[Job], out: Path) -> Results:
     verdicts = {name: verdict(hypothesis, results) for name, hypothesis in scenario.hypotheses.items()}
     (out / "hypotheses.json").write_text(json.dumps(verdicts, indent=2) + "\n", encoding="utf-8")
     casualties = [[name, *summary["thesis_rule_of_thumb"].values()] for name, summary in results.items()]
-    page = [
-        f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{html.escape(scenario.name)}</title>',
-        f"<style>{_STYLE}</style><h1>{html.escape(scenario.name)}</h1>",
-        f"<p>{scenario.minutes:g} simulated minutes, one run a strategy, seed {jobs[0].seed}.</p>",
-        _html_table(table(results)),
-        f"<h2>Hypotheses</h2><p>Differences under {NOTICEABLE:.0%} count as none.</p>" * bool(verdicts),
+    parts = [
+        pages.paragraph(f"{scenario.minutes:g} simulated minutes, one run a strategy, seed {jobs[0].seed}."),
+        pages.table(table(results)),
+        (pages.heading("Hypotheses") + pages.paragraph(f"Differences under {NOTICEABLE:.0%} count as none."))
+        * bool(verdicts),
         *(_html_verdict(name, found) for name, found in verdicts.items()),
-        *(f'<h2>{title}</h2><img src="{file}" alt="{title}">' for title, file in figures.draw_all(named, out)),
-        f"<h2>The thesis' casualty estimate</h2><p>{_CASUALTIES}</p>",
-        _html_table([["Strategy", "Peak danger zones", "Dead", "Injured"], *casualties]),
+        *(
+            pages.heading(title) + pages.picture((out / file).read_bytes(), title)
+            for title, file in figures.draw_all(named, out)
+        ),
+        pages.heading("The thesis' casualty estimate") + pages.paragraph(_CASUALTIES),
+        pages.table([["Strategy", "Peak danger zones", "Dead", "Injured"], *casualties]),
     ]
-    (out / REPORT).write_text("\n".join(page), encoding="utf-8")
+    pages.write_page(out / REPORT, scenario.name, parts)
     return results

@@ -1,0 +1,87 @@
+import re
+import sqlite3
+from contextlib import closing
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+from statsmodels.formula.api import ols
+from statsmodels.stats.multitest import multipletests
+
+from tests.lab import QUESTIONNAIRE, replay_step
+from vrreplay.analysis.results.answers import scores_of
+from vrreplay.analysis.results.statistics import anova, correlations, without_initial_value
+
+TABLE = pd.DataFrame(np.random.default_rng(0).normal(size=(21, 4)), columns=list("abcd")).assign(g=list("xyz") * 7)
+
+
+def test_the_anova_agrees_with_statsmodels():
+    theirs, ours = sm.stats.anova_lm(ols("a ~ g", TABLE).fit()), anova(TABLE["a"], TABLE["g"])
+    share = theirs["sum_sq"]["g"] / theirs["sum_sq"].sum()
+    assert [ours.f, ours.p, ours.eta_squared] == pytest.approx([theirs["F"]["g"], theirs["PR(>F)"]["g"], share])
+    assert ours.df == (2, 18) and anova(TABLE["a"][:4], TABLE["g"][:4]) is None
+
+
+def test_correlations_agree_with_statsmodels():
+    table = TABLE[list("abcd")].assign(d=TABLE["d"].mask(TABLE["d"] > 1) + TABLE["a"])
+    found = correlations(table)
+    fits = [ols(f"{row.one} ~ {row.other}", table).fit() for row in found.itertuples()]
+    np.testing.assert_allclose(found[["n", "p"]], [(fit.nobs, fit.f_pvalue) for fit in fits])
+    np.testing.assert_allclose(found["r"] ** 2, [fit.rsquared for fit in fits])
+    np.testing.assert_allclose(found["p_holm"], multipletests(found["p"], method="holm")[1])
+
+
+def test_the_corrected_score_is_uncorrelated_with_the_baseline():
+    table = TABLE.assign(rise=TABLE["b"] - 0.7 * TABLE["a"])
+    corrected, fit = without_initial_value(table["a"], table["a"] + table["rise"]), ols("rise ~ a", table).fit()
+    assert corrected.corr(table["a"]) == pytest.approx(0, abs=1e-12)
+    np.testing.assert_allclose(corrected, fit.resid + fit.params["Intercept"])
+
+
+def test_a_missing_answer_is_not_a_zero():
+    form = {"scores": {"S": {"loadings": {"a": 0.5, "b": 1, "c": 1, "d": 2}}}}
+    answers = {item: {"number": 4} for item in "abcd"}
+    assert list(dict(scores_of(form, answers)).values()) == [18, 4]
+    assert list(dict(scores_of(form, answers | {"d": {"number": None}})).values()) == [None, 4]
+    assert list(dict(scores_of(form, {"a": {"number": 4}})).values()) == [None, None]
+
+
+def reported(lab, command):
+    command("report", "--data", lab.data, "--out", "report.html", "--overwrite")
+    page = re.sub(r'src="data:[^"]*"', "", (lab.folder / "report.html").read_text(encoding="utf-8"))
+    assert not re.search(r"\bnan\b|src=|href=", page, re.IGNORECASE)
+    return page, pd.read_csv(lab.folder / "report.csv", encoding="utf-8-sig")
+
+
+@pytest.mark.parametrize("effect", [0, 1])
+def test_a_planted_effect_is_found_and_none_otherwise(lab, command, effect):
+    command("rehearse", lab.data, "--effect", effect)
+    page, scores = reported(lab, command)
+    assert "Simulated data" in page and scores["simulated"].all() and scores["excluded"].isna().all()
+    for name in ("nSCR, corrected", "AmpSum, corrected", "Distress, item mean change"):
+        own = scores[scores["measure"] == name]
+        test = anova(own["value"], own["group"])
+        assert len(own) == 21 and (test.p < 0.01 if effect else test.p > 0.05) and f"= {test.f:.2f}" in page
+        assert not effect or own.groupby("group")["value"].mean().idxmax() == "Original"
+    assert "never mix" in command("rehearse", lab.data, code=2).err
+
+
+def test_simulated_sessions_leave_a_real_study_and_names_stay_text(lab, command):
+    command("rehearse", lab.data, "--participants", 3)
+    with closing(sqlite3.connect(lab.data / "vrreplay.sqlite")) as file, file:
+        file.execute(
+            "UPDATE sessions SET simulated = 0, participant = '<b>$\\x$', group_name = '$\\y$' WHERE rowid = 1"
+        )
+    page, scores = reported(lab, command)
+    assert set(scores["participant"]) == {"<b>$\\x$"} and "<b>" not in page
+    assert page.count("the study has real participants") == 2 and "Too few participants" in page
+
+
+def test_one_session_without_a_recording_gets_a_plain_report(lab, command):
+    lab.protocol(QUESTIONNAIRE, replay_step(2))
+    lab.run_session()
+    page, scores = reported(lab, command)
+    assert (
+        "walk: no aligned skin conductance" in page and scores.query("measure == 'HeadTurning'")["value"].count() == 2
+    )
