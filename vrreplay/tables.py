@@ -102,7 +102,8 @@ def is_cut_off(text: str, layout: Layout) -> bool:
     *_, before, last = ["", *text[-100_000:].rsplit("\n", 2)]
     if not last.strip() or _is_comment(last):
         return False
-    return _numbers_in(_cells(last, layout.separator)) < _numbers_in(_cells(before, layout.separator))
+    whole, cells = _cells(before, layout.separator), _cells(last, layout.separator)
+    return _numbers_in(cells) < _numbers_in(whole) and (len(cells) < len(whole) or last.endswith(("-", "e", "E", "+")))
 
 
 def name_and_unit(title: str) -> tuple[str, str | None]:

@@ -90,6 +90,11 @@ def test_ids_far_times_and_utm_stay_exact(tmp_path, ids):
     assert (trace.time_s[0], *trace.xy[0]) == (1_766_000_000.04, 356_001.001, 5_900_000.002)
 
 
+def test_a_whole_last_row_needs_no_line_end(tmp_path):
+    (tmp_path / "trace.csv").write_text(CSV + "Anna,1,2,3")
+    assert "Anna" in read_trace(tmp_path / "trace.csv").ids
+
+
 def test_a_long_file_is_read_in_pieces_and_its_lines_still_counted(tmp_path, monkeypatch):
     monkeypatch.setattr("vrreplay.textfiles.BLOCK_BYTES", 200)
     text = "A title\nid,time,x,y\n" + "".join(f"{'late' if n > 90 else 1},{n},{n},0\n" for n in range(100))
