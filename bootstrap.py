@@ -83,7 +83,7 @@ def main(arguments: "list[str]") -> int:
     ensure_environment(for_tests=for_tests)
     if for_tests:
         run(PYTHON, "-m", "vrreplay", "avatars", if_it_fails="The tests need the avatar data.")
-        return subprocess.call([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT)
+        return subprocess.call([PYTHON, "-m", "pytest", "-n2", "--dist=loadgroup", *arguments[1:]], cwd=ROOT)
     with subprocess.Popen([PYTHON, "-m", "vrreplay", *arguments]) as program:
         while True:
             try:

@@ -15,6 +15,20 @@ from vrreplay.cli.main import main
 settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("quick")
 NO_REAL_FILES = "VRREPLAY_TEST_DATA is not set"
+LIVE_FOLDERS = ("presenter", "session")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that play in real time run one after another, and all the rest beside them."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("live" if item.path.parent.name in LIVE_FOLDERS else "rest"))
+
+
+@pytest.fixture(autouse=True)
+def _give_way_to_live_tests(request, worker_id):
+    if worker_id != "master" and request.path.parent.name not in LIVE_FOLDERS and hasattr(os, "nice"):
+        os.nice(max(10 - os.nice(0), 0))
 
 
 @pytest.hookimpl(wrapper=True)
