@@ -3,6 +3,7 @@
 import os
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from tests.lab import Lab, replay_step
 from tests.rigs.trigger_box import TriggerBox
+from vrreplay.processes import ask_for_priority
 
 
 def report(name: str, box: TriggerBox, intended_ns: list[int]) -> None:
@@ -21,7 +23,10 @@ def report(name: str, box: TriggerBox, intended_ns: list[int]) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as name, closing(Lab(Path(name))) as lab:
         lab.environment["GALLIUM_NOOP"] = "1"
-        with closing(TriggerBox(lab.folder / "port")) as box, closing(TriggerBox(lab.folder / "plain")) as plain:
+        # The listeners stand for hardware, so they should not wait for the processor.
+        with ThreadPoolExecutor(initializer=ask_for_priority) as eager:
+            box, plain = eager.map(TriggerBox, (lab.folder / "port", lab.folder / "plain"))
+        with closing(box), closing(plain):
             markers = f'[markers]\nserial = {{ port = "{box.port}" }}\nsync_seconds = 0.5'
             lab.protocol(replay_step(2, extra="repeat = 25"), head=markers + "\ncodes = { step_start = 0 }")
             session, port, intended_ns = lab.start_session("--autopilot"), os.open(plain.port, os.O_WRONLY), []
@@ -32,6 +37,8 @@ def main() -> None:
                 os.write(port, b"\1")
         (run,) = lab.rows("runs")
         report("vrreplay", box, [run["clock_ns"] + row["time_ns"] for row in lab.rows("markers")])
+        sent_ms = [(row["sent_ns"] - row["time_ns"]) / 1e6 for row in lab.rows("markers")]
+        print(f"  of which before the write: 99th percentile {np.percentile(sent_ms, 99):.2f} ms")
         report("Sleep and write", plain, intended_ns)
 
 
