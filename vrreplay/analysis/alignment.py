@@ -1,6 +1,5 @@
 """Placing a session on a recording's clock, block by block."""
 
-import logging
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,8 +17,6 @@ from vrreplay.physio.pulses import find_pulses
 from vrreplay.physio.recording import Block, Recording
 from vrreplay.records import schema
 from vrreplay.records.logs import read_log
-
-log = logging.getLogger(__name__)
 
 Row = dict[str, Any]
 PULSE_TOLERANCE_S, COMMENT_TOLERANCE_S = 0.008, 0.06

@@ -42,9 +42,14 @@ def events_of(connection: sa.Connection, session: str) -> Iterator[Row]:
         yield event | {"utc": run["utc"] + timedelta(microseconds=(event["time_ns"] - run["time_ns"]) // 1000)}
 
 
-def steps_of(connection: sa.Connection, session: str) -> Iterator[Row]:
+def planned_steps(connection: sa.Connection, session: str) -> dict[str, Row]:
+    """Each step's settings as they were stored with the session, by its name."""
     plan = connection.scalar(sa.select(schema.sessions.c.plan).where(schema.sessions.c.session == session))
-    kinds = {step["name"]: step["type"] for step in json.loads(plan or "{}").get("steps", [])}
+    return {step["name"]: step for step in json.loads(plan or "{}").get("steps", [])}
+
+
+def steps_of(connection: sa.Connection, session: str) -> Iterator[Row]:
+    kinds = {name: step["type"] for name, step in planned_steps(connection, session).items()}
     attempts: dict[tuple[str, int], Row] = {}
     paused_ns = None
     for event in events_of(connection, session):

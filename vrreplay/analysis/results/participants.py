@@ -1,6 +1,5 @@
 """Everything that is measured of one session."""
 
-import json
 from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,7 +11,7 @@ from scipy.spatial.transform import Rotation
 from vrreplay.analysis.aligning import current_alignments
 from vrreplay.analysis.results.answers import background_of, scores_of
 from vrreplay.analysis.results.signals import Method, Signals
-from vrreplay.analysis.tables import steps_of
+from vrreplay.analysis.tables import planned_steps, steps_of
 from vrreplay.clock import SECOND_NS
 from vrreplay.records import schema
 from vrreplay.records.catalogue import SessionEntry
@@ -87,10 +86,7 @@ def _finished_steps(connection: sa.Connection, person: Participant) -> list[Row]
 
 def measure(connection: sa.Connection, entry: SessionEntry, method: Method) -> Participant:
     person, session, signals = Participant(entry), entry.session, Signals(connection, entry.session, method)
-    plan = json.loads(
-        connection.scalar(sa.select(schema.sessions.c.plan).where(schema.sessions.c.session == session)) or "{}"
-    )
-    planned = {step["name"]: step for step in plan.get("steps", [])}
+    planned = planned_steps(connection, session)
     baseline = (
         "baseline" if "baseline" in planned else next((n for n, s in planned.items() if s["type"] == "video"), None)
     )
