@@ -19,7 +19,16 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 GRAPHICS = ["libgl1", "libegl1", "libopengl0", "libgl1-mesa-dri", "libx11-6"]
-TEST_RIGS = ["xvfb", "xdotool", "iproute2", "mariadb-server-core", "debian-archive-keyring", "gcc", "libc6-dev"]
+TEST_RIGS = [
+    "xvfb",
+    "xdotool",
+    "iproute2",
+    "mariadb-server-core",
+    "debian-archive-keyring",
+    "gcc",
+    "libc6-dev",
+    "chromium",
+]
 
 
 def run(*command: object, if_it_fails: str, env: "dict[str, str] | None" = None) -> None:

@@ -4,7 +4,6 @@ Frames are made as fast as they can be, so rows arrive about ten times faster th
 comes one in which the presenter logs no poses. Linux only.
 """
 
-import ctypes
 import json
 import os
 import tempfile
@@ -14,13 +13,13 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.undrawn import SkippedDraws
 from vrreplay.presenter.messages import Pulse, Ready, Setup
 from vrreplay.session.enrolment import Request
 from vrreplay.session.orders import Desk
 from vrreplay.session.running import prepare_session, run_session
 from vrreplay.session.supervisor import Supervisor
 
-GL_SAMPLES_PASSED, GL_QUERY_WAIT = 0x8914, 0x8E13
 REPLAY = 'simulation = { scenario = "love-parade", strategy = "SNP", minutes = 8 }, start = 225, duration = 120'
 PROTOCOL = f"""
 name = "soak"
@@ -37,18 +36,6 @@ steps = [
 
 def resident_mb(pid: int) -> float:
     return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
-
-
-def skip_draws() -> None:
-    """Make every draw depend on a query that found nothing. The real driver still gets all buffers and textures.
-
-    Mesa's GALLIUM_NOOP would not do here: memory grows with every scene under it, and not under the real driver.
-    """
-    gl, query = ctypes.CDLL("libOpenGL.so.0"), ctypes.c_uint()
-    gl.glGenQueries(1, ctypes.byref(query))
-    gl.glBeginQuery(GL_SAMPLES_PASSED, query)
-    gl.glEndQuery(GL_SAMPLES_PASSED)
-    gl.glBeginConditionalRender(query, GL_QUERY_WAIT)
 
 
 def measured_presenter(manager: Connection, setup: Setup, pulse: Pulse) -> None:
@@ -77,8 +64,7 @@ def measured_presenter(manager: Connection, setup: Setup, pulse: Pulse) -> None:
                 time.sleep(0.01)  # leave the processor to the loading
 
     display = Stereo(Canvas(windowed=False, quality="high"), (16, 16), 90)
-    display.end_frame()
-    skip_draws()
+    SkippedDraws(display.canvas)
     manager.send(Ready(display.name, "", display.facts()))
     Measured(manager, setup, display, pulse).run()
 

@@ -15,7 +15,7 @@ from vrreplay.cli.main import main
 settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("quick")
 NO_REAL_FILES = "VRREPLAY_TEST_DATA is not set"
-LIVE_FOLDERS = ("presenter", "session")
+LIVE_FOLDERS = ("presenter", "session", "console")
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -85,9 +85,13 @@ class Program:
     def said(self):
         return self._logs[1].read_text(encoding="utf-8", errors="replace")
 
+    @property
+    def printed(self):
+        return self._logs[0].read_text(encoding="utf-8")
+
     def finish(self):
         self.process.communicate(timeout=240)
-        return Result(self.process.returncode, self._logs[0].read_text(encoding="utf-8"), self.said)
+        return Result(self.process.returncode, self.printed, self.said)
 
 
 class Lab:

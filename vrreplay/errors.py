@@ -41,3 +41,21 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     if close := get_close_matches(word, choices, n=1):
         return f"Did you mean '{close[0]}'?"
     return f"Use one of: {', '.join(choices)}." if choices else "None is defined; define it first."
+
+
+def in_plain_words(error: BaseException) -> VrreplayError:
+    if isinstance(error, VrreplayError):
+        return error
+    if isinstance(error, OSError) and error.strerror:
+        where = f"{error.filename}: " if error.filename else ""
+        return VrreplayError(f"{where}{error.strerror}.", "Check the path, your permissions and the free disk space.")
+    return VrreplayError(f"vrreplay failed ({error!r}).", "Run again with --debug and report what it prints.")
+
+
+def checked_label(source: str, text: str) -> str:
+    """A participant's or a group's."""
+    if not (0 < len(text.strip()) <= 100 and text.isprintable()):
+        raise InputError(
+            source, "It is empty, too long or has unprintable characters.", "Give 1 to 100 letters or digits."
+        )
+    return text.strip()

@@ -54,3 +54,9 @@ def refuse_overwrite(*paths: Path, remedy: str = "Choose another name, or add --
     for path in paths:
         if path.exists():
             raise InputError(path, "It exists already.", remedy)
+
+
+def require_suffix(path: Path, *suffixes: str) -> None:
+    """Of a file that is to be written."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(path, "This kind of file cannot be written.", f"End the name in {' or '.join(suffixes)}.")

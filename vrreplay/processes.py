@@ -1,4 +1,4 @@
-"""What child processes do first."""
+"""What a process asks of the operating system."""
 
 import contextlib
 import ctypes
@@ -34,3 +34,9 @@ def ask_for_priority() -> None:
     else:
         with contextlib.suppress(PermissionError):
             os.nice(-15)
+
+
+def release_freed_memory() -> None:
+    """glibc keeps freed pages, and over a long session more and more of them lie scattered among used ones."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

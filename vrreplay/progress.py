@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
@@ -9,11 +10,17 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from vrreplay.clock import SECOND_NS, now_ns
 
 LOG_INTERVAL_NS = 10 * SECOND_NS
+onlooker: ContextVar[Callable[[str, float], None] | None] = ContextVar("onlooker", default=None)
+"""Where one is set, it is given each description and the share done, and nothing is printed."""
 
 
 @contextmanager
 def progress(description: str, total: float) -> Iterator[Callable[[float], None]]:
     """Yield a function that takes the amount done so far. A terminal gets a bar, a log gets lines."""
+    if tell := onlooker.get():
+        tell(description, 0)
+        yield lambda done: tell(description, done / (total or 1))
+        return
     console = Console(stderr=True, markup=False, highlight=False)
     if console.is_terminal:
         label = TextColumn("{task.description}", markup=False)

@@ -9,13 +9,15 @@ from tests.sessions import START, pulse_block, store_session
 from vrreplay.analysis.aligning import align_participant
 from vrreplay.errors import InputError
 from vrreplay.physio.recording import Block, Channel, Comment, Recording
+from vrreplay.records.catalogue import list_sessions, require_sessions
 from vrreplay.records.databases import open_records
 
 
 def aligned(data, *blocks, participant="P01"):
     with open_records(data, None) as connection:
         recording = Recording(Path("made-up"), "CSV", list(blocks))
-        return align_participant(connection, data, participant, recording, None, by_start_time=False)
+        entries = require_sessions(participant, list_sessions(connection, data))
+        return align_participant(connection, entries, recording, None, by_start_time=False)
 
 
 def worst_ms(alignment, truth, block=1):

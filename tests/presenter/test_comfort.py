@@ -19,7 +19,7 @@ NEUTRAL = [82, 87, 93]
 def played(photographer, time_s):
     photographer.scene.play(photographer.display.frame_at(0, free_look=True), time_s)
     photographer.display.canvas.render()
-    return np.asarray(photographer.display.picture()).astype(int)
+    return np.asarray(photographer.display.eye.picture()).astype(int)
 
 
 def test_a_replay_fades_in_and_out_and_a_vignette_covers_only_the_edge():

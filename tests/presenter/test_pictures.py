@@ -41,7 +41,7 @@ def pixels(photographer, time_s, pose=None):
     rig = p3d.TransformState.make_pos_hpr(pose[:3], (*pose[3:], 0))
     photographer.scene.draw_from(photographer.display.frame_at(0, free_look=True), time_s, rig)
     photographer.display.canvas.render()
-    return np.asarray(photographer.display.picture()).astype(int)
+    return np.asarray(photographer.display.eye.picture()).astype(int)
 
 
 def changed(one, other):

@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 import sqlalchemy as sa
 
-from vrreplay.analysis.aligned_files import on_recording
+from vrreplay.analysis.aligned_files import on_recording, write_alignment
 from vrreplay.analysis.alignment import Segment, align, has_markers, names_a_session
 from vrreplay.clock import SECOND_NS
 from vrreplay.errors import InputError
 from vrreplay.physio.reading import read_recording
 from vrreplay.physio.recording import Block, Recording
 from vrreplay.records import schema
-from vrreplay.records.catalogue import SessionEntry, list_sessions, sessions_of
+from vrreplay.records.catalogue import SessionEntry
+from vrreplay.records.erasure import files_of
 from vrreplay.records.logs import read_log
 from vrreplay.textfiles import sha256_of
 
@@ -63,20 +64,16 @@ def _described(segment: Segment) -> dict[str, Any]:
 
 def align_participant(
     connection: sa.Connection,
-    data: Path,
-    participant: str,
+    entries: list[SessionEntry],
     recording: Recording,
     pulse_channel: str | None,
     *,
     by_start_time: bool,
 ) -> Alignment:
-    """Of several sessions, the one that fits best."""
+    """To the one of a participant's sessions that fits best."""
+    participant = entries[0].participant
     if pulse_channel:
         recording.require_channel(pulse_channel)
-    if not (entries := sessions_of(participant, list_sessions(connection, data))):
-        raise InputError(
-            "--participant", f"There is no session of '{participant}' in {data}.", "See 'vrreplay sessions'."
-        )
     marked = any(has_markers(connection, entry.session) for entry in entries)
     by_start_time |= not marked and not pulse_channel and not names_a_session(recording)
     tried = [
@@ -130,17 +127,37 @@ def store_alignment(
     return revision
 
 
+def keep_alignment(
+    connection: sa.Connection,
+    data: Path,
+    alignment: Alignment,
+    recording: Recording,
+    *,
+    rate_hz: float | None = None,
+    eda_channel: str | None = None,
+    out: Path | None = None,
+) -> Path:
+    """Store it with its session and write its files. Returns their folder."""
+    if alignment.entry.status == "running":
+        raise InputError("--participant", "Their session is still running.", "Align it when it has ended.")
+    revision = store_alignment(connection, alignment, recording, rate_hz)
+    out = out or files_of(data, alignment.entry.session) / str(revision)
+    who = {name: getattr(alignment.entry, name) for name in ("session", "participant", "group", "simulated")}
+    write_alignment(out, recording, alignment.segments, alignment.events, who, eda_channel)
+    return out
+
+
 def current_alignments(connection: sa.Connection, session: str) -> list[dict[str, Any]]:
     rows = list(read_log(connection, schema.alignments, session))
     latest = {row["sha256"]: row["revision"] for row in rows}
     return [row for row in rows if row["revision"] == latest[row["sha256"]]]
 
 
-def aligned_blocks(connection: sa.Connection, session: str) -> Iterator[tuple[dict[str, Any], Block]]:
+def aligned_blocks(connection: sa.Connection, session: str) -> Iterator[tuple[Segment, Block]]:
     """Each fit with its block, read from where the recording was when it was aligned."""
     for file, fits in groupby(current_alignments(connection, session), lambda row: (row["recording"], row["sha256"])):
         if not (path := Path(file[0])).is_file() or sha256_of(path) != file[1]:
             log.warning("%s has moved or changed since it was aligned, and is left out. Align it again.", path)
             continue
         blocks = read_recording(path, (rows := list(fits))[0]["rate_hz"]).blocks
-        yield from ((fit, blocks[fit["block"] - 1]) for fit in rows)
+        yield from ((segment, blocks[segment.block]) for segment in map(Segment.stored, rows))

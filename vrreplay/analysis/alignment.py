@@ -36,6 +36,12 @@ class Segment:
     from_s: float
     to_s: float
 
+    @classmethod
+    def stored(cls, row: Row) -> "Segment":
+        """From a row of the table `alignments`, which keeps no single markers."""
+        span_s = (row[end] / SECOND_NS for end in ("time_ns", "until_ns"))
+        return cls(row["block"] - 1, row["method"], Fit(row["offset_s"], row["drift_ppm"] / 1e6), *span_s)
+
 
 class Stretch(NamedTuple):
     """Runs of a session that share one clock. A reboot starts a new stretch."""
@@ -112,7 +118,7 @@ def _by_start_time(block: Block, stretch: Stretch) -> Fit | None:
         return None
     run, start = stretch.first_run, block.start.astimezone(UTC).replace(tzinfo=None)
     offset_s = block.span_s[0] + (run["utc"] - start).total_seconds() - run["time_ns"] / SECOND_NS
-    return Fit(offset_s, 0.0, np.zeros(0), np.zeros(0))
+    return Fit(offset_s, 0.0)
 
 
 def align(
@@ -139,7 +145,7 @@ def align(
                     recording.source, "Its pulses fit the session in more than one way.", remedy, f"block {number + 1}"
                 ) from None
             if fit:
-                from_s, to_s = (np.array(block.span_s) - fit.offset_s) / (1 + fit.drift)
+                from_s, to_s = fit.in_session(np.array(block.span_s))
                 from_s, to_s = max(from_s, stretch.from_s), min(to_s, stretch.to_s)
                 if len(times_s) and from_s < times_s.max() and to_s > times_s.min():
                     segments.append(Segment(number, method, fit, float(from_s), float(to_s)))

@@ -16,6 +16,7 @@ from vrreplay.analysis.bids_files import described, labels_for, write_json, writ
 from vrreplay.analysis.tables import SIMULATED, TABLES, WHO, events_of, steps_of
 from vrreplay.clock import SECOND_NS
 from vrreplay.errors import InputError
+from vrreplay.physio.matching import Fit
 from vrreplay.progress import progress
 from vrreplay.records import schema
 from vrreplay.records.catalogue import SessionEntry
@@ -113,18 +114,16 @@ class _Session:
 
     def _write_physiology(self) -> None:
         number = 0
-        for fit, block in aligned_blocks(self._connection, self._entry.session):
+        for segment, block in aligned_blocks(self._connection, self._entry.session):
             clocks = defaultdict(list)
             for channel in block.channels:
                 clocks[channel.rate_hz, channel.first_s, len(channel.values)].append(channel)
             for (rate_hz, first_s, _), channels in clocks.items():
                 number += 1
-                self._write_channels(number, channels, rate_hz, first_s, fit)
+                self._write_channels(number, channels, rate_hz, first_s, segment.fit)
 
-    def _write_channels(
-        self, number: int, channels: list[Any], rate_hz: float, first_s: float, fit: dict[str, Any]
-    ) -> None:
-        stem, stretch = self._folder / "beh" / f"{self._stem}_recording-{number}_physio", 1 + fit["drift_ppm"] / 1e6
+    def _write_channels(self, number: int, channels: list[Any], rate_hz: float, first_s: float, fit: Fit) -> None:
+        stem = self._folder / "beh" / f"{self._stem}_recording-{number}_physio"
         table = pd.DataFrame(dict(enumerate(channel.values for channel in channels)))
         packing = {"method": "gzip", "compresslevel": 4, "mtime": 0}
         table.to_csv(
@@ -141,8 +140,8 @@ class _Session:
             for n, c in enumerate(channels)
         ]
         timing = {
-            "SamplingFrequency": rate_hz * stretch,
-            "StartTime": (first_s - fit["offset_s"]) / stretch,
+            "SamplingFrequency": rate_hz * (1 + fit.drift),
+            "StartTime": fit.in_session(first_s),
             "Columns": names,
         }
         units = {

@@ -10,6 +10,7 @@ import sqlalchemy as sa
 
 from vrreplay.analysis.aligning import current_alignments
 from vrreplay.records import schema
+from vrreplay.records.history import quality_of
 from vrreplay.records.logs import read_log
 
 Row = dict[str, Any]
@@ -30,7 +31,7 @@ def _stored(table: sa.Table) -> Reader:
 
 def _sessions(connection: sa.Connection, session: str) -> Iterator[Row]:
     runs = list(read_log(connection, schema.runs, session))
-    quality = json.loads(runs[0]["facts"] or "{}").get("quality") if runs else None
+    quality = quality_of(connection, session)
     yield {"display": " ".join(dict.fromkeys(run["display"] for run in runs)), "quality": quality, "runs": len(runs)}
 
 

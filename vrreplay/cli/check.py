@@ -11,6 +11,6 @@ def check(protocol: options.ProtocolArgument) -> None:
     for group, plan in plans_by_group(study).items():
         total = minutes_and_seconds(sum(map(least_seconds, plan.steps)))
         print(f"{plan.name}{f', group {group}' if group else ''}: {total} plus the time to answer and to pause\n")
-        print_table(list(timeline(plan)))
+        print_table(list(timeline(plan.steps)))
         print()
     print("The order differs between participants. " * order_varies(study) + "The protocol is ready to run.")

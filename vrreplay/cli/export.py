@@ -4,7 +4,6 @@ from typing import Annotated
 import typer
 
 from vrreplay.cli import options
-from vrreplay.errors import InputError
 
 
 def export(
@@ -18,15 +17,13 @@ def export(
     """Write the records as CSV tables or as a BIDS dataset."""
     from vrreplay.analysis.bids_export import export_bids
     from vrreplay.analysis.csv_export import export_csv
-    from vrreplay.records.catalogue import list_sessions, sessions_of
+    from vrreplay.records.catalogue import list_sessions, require_sessions
     from vrreplay.records.databases import open_records
 
     folder = data or (None if db else options.DEFAULT_DATA)
     with open_records(folder, db) as connection:
         entries = list_sessions(connection, folder)
         if participant:
-            if unknown := [name for name in participant if not sessions_of(name, entries)]:
-                raise InputError("--participant", f"There is no session of '{unknown[0]}'.", "See 'vrreplay sessions'.")
-            entries = list(dict.fromkeys(entry for name in participant for entry in sessions_of(name, entries)))
+            entries = list(dict.fromkeys(entry for name in participant for entry in require_sessions(name, entries)))
         (export_bids if kind == options.Export.BIDS else export_csv)(connection, entries, out, overwrite=overwrite)
     print(f"Exported {len(entries)} session{'s' * (len(entries) != 1)} to {out.resolve()}")

@@ -6,7 +6,6 @@ import typer
 
 from vrreplay.cli import options
 from vrreplay.cli.printing import print_table
-from vrreplay.errors import InputError
 
 
 def info(
@@ -21,12 +20,12 @@ def info(
     as_json: options.JsonOption = False,
 ) -> None:
     """Say what a trajectory file holds."""
-    from vrreplay.locations import refuse_overwrite
+    from vrreplay.locations import refuse_overwrite, require_suffix
     from vrreplay.traces.reading import is_indexed, summarise_trace
     from vrreplay.traces.trace import Hints
 
-    if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(plot, "This kind of file cannot be written.", "End the name in .png, .svg or .pdf.")
+    if plot:
+        require_suffix(plot, ".png", ".svg", ".pdf")
     if plot and not overwrite:
         refuse_overwrite(plot)
     hints, best, summary = Hints(fps, unit, columns=options.column_mapping(columns)), [], None

@@ -8,11 +8,10 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
-from vrreplay.session.orders import Desk, Order, Verb
+from vrreplay.session.orders import LONGEST_NOTE, Desk, Order, Verb
 
 HELP = "Keys: Esc stop at once, Enter go on, P pause, R repeat, B back, S skip, N note, Q end the session."
 ESCAPE = "\x1b"
-_LONGEST_NOTE = 2000
 _VERBS: dict[str, Verb] = {ESCAPE: "stop", "\n": "continue", "p": "pause", "r": "repeat", "b": "back", "s": "skip"}
 
 
@@ -45,7 +44,7 @@ def _read_note(keys: Iterator[str]) -> Order:
         if key in "\b\x7f":
             _say("\b \b" * bool(note))
             note = note[:-1]
-        elif key.isprintable() and len(note) < _LONGEST_NOTE:
+        elif key.isprintable() and len(note) < LONGEST_NOTE:
             _say(key)
             note += key
     return Order("note", note.strip())

@@ -12,6 +12,7 @@ from vrreplay import __version__
 from vrreplay.cli import (
     avatars,
     check,
+    console,
     convert,
     demo,
     doctor,
@@ -31,11 +32,11 @@ from vrreplay.cli import (
     simulate,
     sync,
 )
-from vrreplay.errors import VrreplayError
+from vrreplay.errors import in_plain_words
 
 COMMANDS = (
     *(demo.demo, doctor.doctor, avatars.avatars),
-    *(init.init, check.check, prepare.prepare, run.run),
+    *(init.init, check.check, prepare.prepare, run.run, console.console),
     *(sessions.sessions, export.export, report.report, rehearse.rehearse, sync.sync, erase.erase),
     *(replay.replay, info.info, convert.convert, simulate.simulate),
 )
@@ -97,15 +98,6 @@ def _set_up_output(*, debug: bool) -> None:
     logger.setLevel(logging.DEBUG if debug else logging.INFO)
 
 
-def _explained(error: Exception) -> VrreplayError:
-    if isinstance(error, VrreplayError):
-        return error
-    if isinstance(error, OSError) and error.strerror:
-        where = f"{error.filename}: " if error.filename else ""
-        return VrreplayError(f"{where}{error.strerror}.", "Check the path, your permissions and the free disk space.")
-    return VrreplayError(f"vrreplay failed ({error!r}).", "Run again with --debug and report what it prints.")
-
-
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     debug = "--debug" in arguments
@@ -115,6 +107,6 @@ def main(arguments: list[str] | None = None) -> None:
     except Exception as error:
         if debug:
             raise
-        problem = _explained(error)
+        problem = in_plain_words(error)
         print(f"Error: {problem}", file=sys.stderr)
         sys.exit(problem.exit_code)

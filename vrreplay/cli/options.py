@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from vrreplay.errors import InputError
+from vrreplay.errors import InputError, checked_label
 
 DEFAULT_DATA = Path("vrreplay-data")
 
@@ -51,11 +51,7 @@ def positive(option: typer.CallbackParam, value: float | None) -> float | None:
 
 
 def label(option: typer.CallbackParam, value: str | None) -> str | None:
-    if value is not None and not (0 < len(value.strip()) <= 100 and value.isprintable()):
-        raise InputError(
-            option.opts[0], "It is empty, too long or has unprintable characters.", "Give 1 to 100 letters or digits."
-        )
-    return value and value.strip()
+    return None if value is None else checked_label(option.opts[0], value)
 
 
 def picture_size(text: str) -> tuple[int, int]:

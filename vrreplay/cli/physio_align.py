@@ -6,7 +6,6 @@ import typer
 
 from vrreplay.cli import options
 from vrreplay.cli.printing import print_table
-from vrreplay.errors import InputError
 
 
 def align(
@@ -28,10 +27,11 @@ def align(
 ) -> None:
     """Put a session's events on a recording's clock, and store the fit."""
     from vrreplay.analysis import aligned_files
-    from vrreplay.analysis.aligning import align_participant, store_alignment
+    from vrreplay.analysis.aligning import align_participant, keep_alignment
     from vrreplay.locations import refuse_overwrite
     from vrreplay.markers import labchart
     from vrreplay.physio.reading import read_recording
+    from vrreplay.records.catalogue import list_sessions, require_sessions
     from vrreplay.records.databases import open_records
 
     if out and not overwrite:
@@ -40,15 +40,9 @@ def align(
     if eda_channel:
         recording.require_channel(eda_channel)
     with open_records(data, None) as connection:
-        alignment = align_participant(
-            connection, data, participant, recording, pulse_channel, by_start_time=by_start_time
-        )
-        if alignment.entry.status == "running":
-            raise InputError("--participant", "Their session is still running.", "Align it when it has ended.")
-        revision = store_alignment(connection, alignment, recording, rate)
-    out = out or data / "aligned" / alignment.entry.session / str(revision)
-    who = {name: getattr(alignment.entry, name) for name in ("session", "participant", "group", "simulated")}
-    aligned_files.write_alignment(out, recording, alignment.segments, alignment.events, who, eda_channel)
+        entries = require_sessions(participant, list_sessions(connection, data))
+        alignment = align_participant(connection, entries, recording, pulse_channel, by_start_time=by_start_time)
+        out = keep_alignment(connection, data, alignment, recording, rate_hz=rate, eda_channel=eda_channel, out=out)
     if add_comments:
         labchart.add_comments(aligned_files.comments(alignment.events))
     summary = alignment.summary()

@@ -18,6 +18,7 @@ def rehearse(
     from vrreplay.analysis.rehearsal import make_up_participant
     from vrreplay.physio.reading import read_recording
     from vrreplay.progress import progress
+    from vrreplay.records.catalogue import list_sessions, sessions_of
     from vrreplay.records.databases import local_engine
 
     if folder.exists() and (folder.is_file() or any(folder.iterdir())):
@@ -27,7 +28,8 @@ def rehearse(
             participant, path = make_up_participant(connection, folder, number, effect, seed)
             if align:
                 recording = read_recording(path)
-                found = align_participant(connection, folder, participant, recording, None, by_start_time=False)
+                entries = sessions_of(participant, list_sessions(connection, folder))
+                found = align_participant(connection, entries, recording, None, by_start_time=False)
                 store_alignment(connection, found, recording, None)
             report(number)
     print(f"Made up {participants} participants. To align one, and then to analyse them all:")

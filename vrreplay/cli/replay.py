@@ -11,7 +11,7 @@ log = logging.getLogger(__name__)
 
 
 def replay(
-    trace: options.TraceArgument,
+    trace: Annotated[Path | None, typer.Argument(help="A trajectory file. Or give --participant.")] = None,
     geometry: options.GeometryOption = None,
     follow: Annotated[str, typer.Option(metavar="ID|auto", help="Whose path to take.")] = "auto",
     start: options.StartOption = None,
@@ -32,23 +32,30 @@ def replay(
     columns: options.ColumnsOption = None,
     quality: options.QualityOption = options.Quality.AUTO,
     overwrite: options.OverwriteOption = False,
+    participant: Annotated[str | None, typer.Option(metavar="ID", help="Play back what they saw.")] = None,
+    step_name: Annotated[str | None, typer.Option("--step", help="Their replay. Default: the first.")] = None,
+    attempt: Annotated[int | None, typer.Option(min=1, help="Of that step. Default: the last.")] = None,
+    data: options.DataOption = options.DEFAULT_DATA,
 ) -> None:
-    """Show a trace by itself, from one pedestrian's path."""
+    """Show a trace by itself, from one pedestrian's path; or what a participant saw."""
     from vrreplay.avatars.pool import load_pool
-    from vrreplay.locations import refuse_overwrite
+    from vrreplay.locations import refuse_overwrite, require_suffix
     from vrreplay.presenter.viewer import Photographer, watch
     from vrreplay.replay.opening import open_trace
     from vrreplay.replay.replay import build_replay
+    from vrreplay.session.recall import recall_latest
     from vrreplay.study.steps import ReplayStep
 
     pixels = options.picture_size(size)
     for path, suffixes in ((snapshot, (".png", ".jpg", ".jpeg")), (video, (".mp4",))):
-        if path and path.suffix.lower() not in suffixes:
-            raise InputError(path, "This kind of file cannot be written.", f"End the name in {' or '.join(suffixes)}.")
+        if path:
+            require_suffix(path, *suffixes)
         if path and not overwrite:
             refuse_overwrite(path)
     if view == options.View.ABOVE and not (snapshot or video):
         raise InputError("--view", "The view from above is for files only.", "Add --snapshot or --video.")
+    if (trace is None) == (participant is None):
+        raise InputError("replay", "It shows either a trace or a recorded session.", "Name a file, or --participant.")
     step = ReplayStep.model_construct(
         name="replay",
         trace=trace,
@@ -63,15 +70,24 @@ def replay(
         crowd=crowd,
         decorations=decorations,
     )
+    head, preset, moment_s = None, quality.value, None if start is None else 0.0
+    if participant:
+        showing = recall_latest(data, participant, step_name, attempt)
+        step, head, preset = showing.step, showing.head, showing.quality if quality == "auto" else preset
+        if (moment_s := start) and not 0 <= moment_s <= head.times_s[-1]:
+            cause = f"They saw this replay for {head.times_s[-1]:.1f} s."
+            raise InputError("--start", cause, "With --participant, give seconds into the replay.")
+        if display == options.Display.AUTO:  # somebody else's head movements would make a headset's wearer sick
+            display = options.Display.DESKTOP
     opened, window = open_trace(step)
     log.info("Following agent %s from %.2f s for %.2f s.", window.follow, window.start_s, window.duration_s)
     built = build_replay(step, opened, window, load_pool())
     if not (snapshot or video):
-        watch(built, display, quality)
+        watch(built, display, preset, head)
         return
-    photographer = Photographer(built, pixels, quality, above=view == options.View.ABOVE)
+    photographer = Photographer(built, pixels, preset, above=view == options.View.ABOVE, head=head)
     if snapshot:
-        photographer.save_picture(snapshot, window.duration_s / 2 if start is None else 0)
+        photographer.save_picture(snapshot, photographer.length_s / 2 if moment_s is None else moment_s)
     if video:
         photographer.save_film(video, video_rate)
     photographer.display.close()

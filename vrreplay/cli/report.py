@@ -4,7 +4,6 @@ from typing import Annotated
 import typer
 
 from vrreplay.cli import options
-from vrreplay.errors import InputError
 
 
 def report(
@@ -22,19 +21,16 @@ def report(
     """Score a study's answers and aligned recordings, and compare its groups."""
     from vrreplay.analysis.results.report import write_report
     from vrreplay.analysis.results.signals import Method
-    from vrreplay.analysis.results.study import analyse, choose
-    from vrreplay.locations import refuse_overwrite
-    from vrreplay.records.catalogue import list_sessions
+    from vrreplay.analysis.results.study import analyse
+    from vrreplay.locations import refuse_overwrite, require_suffix
     from vrreplay.records.databases import open_records
 
-    if out.suffix.lower() not in (".html", ".htm"):
-        raise InputError(out, "This kind of file cannot be written.", "End the name in .html.")
+    require_suffix(out, ".html", ".htm")
     scores, folder = out.with_suffix(".csv"), data or (None if db else options.DEFAULT_DATA)
     if not overwrite:
         refuse_overwrite(out, scores)
     method = Method(options.chosen_taus(tau, optimize), resample, eda_channel, ecg_channel)
     with open_records(folder, db) as connection:
-        entries, left_out = choose(folder or "--db", list_sessions(connection, folder), protocol)
-        study = analyse(connection, entries, left_out, method)
-    write_report(study, (entries or [left_out[0][0]])[0].protocol, out, scores)
+        study = analyse(connection, folder, protocol, method)
+    write_report(study, out, scores)
     print(f"Wrote {out.resolve()} and {scores.name}")

@@ -6,13 +6,9 @@ from vrreplay.cli.printing import print_table
 
 def sessions(data: options.DataOption = options.DEFAULT_DATA, as_json: options.JsonOption = False) -> None:
     """List the sessions recorded on this computer."""
-    from vrreplay.records.catalogue import list_sessions
-    from vrreplay.records.databases import FILE_NAME, open_records
+    from vrreplay.records.catalogue import local_entries
 
-    entries = []
-    if (data / FILE_NAME).exists():
-        with open_records(data, None) as connection:
-            entries = list_sessions(connection, data)
+    entries = local_entries(data)
     if as_json:
         print(
             json.dumps(

@@ -1,6 +1,7 @@
 """Fitting one clock to another from the times at which markers were sent and seen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,17 +17,23 @@ class AmbiguousMatchError(Exception):
     pass
 
 
+Seconds = TypeVar("Seconds", float, np.ndarray)
+
+
 @dataclass(frozen=True)
 class Fit:
     """recording time = `offset_s` + (1 + `drift`) × session time."""
 
     offset_s: float
     drift: float
-    sent_s: np.ndarray
-    residuals_s: np.ndarray
+    sent_s: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    residuals_s: np.ndarray = field(default_factory=lambda: np.zeros(0))
 
-    def on_recording(self, session_s: np.ndarray) -> np.ndarray:
+    def on_recording(self, session_s: Seconds) -> Seconds:
         return self.offset_s + (1 + self.drift) * session_s
+
+    def in_session(self, recording_s: Seconds) -> Seconds:
+        return (recording_s - self.offset_s) / (1 + self.drift)
 
 
 def fit_pairs(sent_s: np.ndarray, seen_s: np.ndarray) -> Fit:

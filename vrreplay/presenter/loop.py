@@ -32,6 +32,12 @@ class Presenter:
         self._send_by_ns = 0
         self._pictured: list[str] = []
         self._darkroom = ThreadPoolExecutor(1)
+        self._mirror = None
+        if setup.glimpse:
+            from vrreplay.presenter.mirror import Mirror  # PyOpenGL is slow to import
+
+            display.canvas.render()  # which makes OpenGL's context current
+            self._mirror = Mirror(setup.glimpse)
 
     def _record(self, table: str, **row: Any) -> None:
         self._unsent[table].append(row)
@@ -89,6 +95,8 @@ class Presenter:
             self._patch.light(bool(performance and performance.shows_medium))
         self._send()
         on_time = self._display.end_frame()
+        if self._mirror:
+            self._mirror.after_frame(self._display.eye)
         if performance:
             performance.on_time = on_time
         if performance and performance.outcome:
@@ -110,4 +118,4 @@ class Presenter:
             self._pictured.append(name)
             folder.mkdir(parents=True, exist_ok=True)
             stem = re.sub(r"[^\w-]", "_", name)
-            self._darkroom.submit(self._display.picture().save, folder / f"{len(self._pictured):02}-{stem}.png")
+            self._darkroom.submit(self._display.eye.picture().save, folder / f"{len(self._pictured):02}-{stem}.png")

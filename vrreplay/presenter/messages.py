@@ -19,6 +19,18 @@ def has_screen() -> bool:
     return sys.platform != "linux" or bool(os.environ.get("DISPLAY"))
 
 
+GLIMPSE_SIZE = (640, 360)
+
+
+class Glimpse(ctypes.Structure):
+    """Shared memory with a recent frame, bottom row first. `serial` is odd while it is being written."""
+
+    _fields_ = (
+        *((name, ctypes.c_int64) for name in ("serial", "frames", "taken_ns", "width", "height")),
+        ("pixels", ctypes.c_ubyte * (4 * GLIMPSE_SIZE[0] * GLIMPSE_SIZE[1])),
+    )
+
+
 @dataclass(frozen=True)
 class Setup:
     display: str = "auto"
@@ -33,6 +45,7 @@ class Setup:
     announcements: Connection | None = None
     """To the marker process."""
     photodiode: bool = False
+    glimpse: Glimpse | None = None
 
 
 class Pulse(ctypes.Structure):

@@ -16,6 +16,7 @@ from vrreplay.presenter.scenes.replay import ReplayScene
 from vrreplay.presenter.scenes.scene import Scene, Stage
 from vrreplay.presenter.scenes.training import TrainingScene
 from vrreplay.presenter.scenes.video import VideoScene
+from vrreplay.processes import release_freed_memory
 from vrreplay.study.steps import Step
 
 SCENES: dict[str, type[Scene]] = {
@@ -88,6 +89,7 @@ class Performance:
             self.scene = self.kind(self._stage, self.step, self._loading.result())
             self._complain_at_ns = now_ns() + _HEADSET_PATIENCE_NS
             gc.collect()
+            release_freed_memory()
             gc.disable()  # a collection takes longer than a frame
         seen = frame.visible or not self.kind.needs_to_be_seen
         if self._warm_ups_left or not seen or self.held:

@@ -16,10 +16,12 @@ from vrreplay.presenter.displays.canvas import Canvas
 from vrreplay.presenter.displays.choice import open_display
 from vrreplay.presenter.displays.flat import Desktop, Offscreen
 from vrreplay.presenter.films import write_film
+from vrreplay.presenter.frames import Frame
 from vrreplay.presenter.loop import STOP_KEYS
 from vrreplay.presenter.scenes.replay import ReplayScene, prepared
 from vrreplay.presenter.scenes.scene import Stage
 from vrreplay.replay.replay import Replay
+from vrreplay.replay.showing import RecordedHead
 
 log = logging.getLogger(__name__)
 
@@ -34,11 +36,26 @@ def _scene(canvas: Canvas, replay: Replay, *, roofs: bool = True) -> ReplayScene
     return ReplayScene(Stage(canvas, lambda table, **row: None), replay.step, prepared(replay, roofs=roofs))
 
 
-def watch(replay: Replay, display_name: str, quality: str) -> None:
+def _length_s(replay: Replay, head: RecordedHead | None) -> float:
+    """A recorded showing may have been stopped early."""
+    return replay.window.duration_s if head is None else float(head.times_s[-1])
+
+
+def _draw(scene: ReplayScene, frame: Frame, time_s: float, head: RecordedHead | None) -> None:
+    if head is None:
+        scene.draw(frame, time_s)
+        return
+    x, y, z, qx, qy, qz, qw = head.at(time_s).tolist()
+    east, north = scene.replay.origin.tolist()
+    pose = p3d.TransformState.make_pos_quat_scale((x - east, y - north, z), p3d.LQuaternion(qw, qx, qy, qz), (1, 1, 1))
+    scene.draw_from(frame, time_s, pose)
+
+
+def watch(replay: Replay, display_name: str, quality: str, head: RecordedHead | None = None) -> None:
     """Play in real time. A window stays open at the end; other displays close."""
     display, reason = open_display(display_name, quality)
     log.info("Display: %s. %s", display.name, HELP if isinstance(display, Desktop) else reason)
-    scene, duration_s = _scene(display.canvas, replay), replay.window.duration_s
+    scene, duration_s = _scene(display.canvas, replay), _length_s(replay, head)
     anchor: tuple[int, float] | None = None
     """A display time and the replay's time at it. None while paused."""
     time_s, playing, settled, title = 0.0, True, False, ""
@@ -56,7 +73,7 @@ def watch(replay: Replay, display_name: str, quality: str) -> None:
         time_s = min(max(time_s, 0), duration_s)
         anchor = anchor or ((frame.time_ns, time_s) if playing and settled else None)
         settled |= frame.visible
-        scene.draw(frame, time_s)
+        _draw(scene, frame, time_s, head)
         display.end_frame()
         caption = f"vrreplay: {time_s:.0f} of {duration_s:.0f} s{'' if playing else ', paused'}"
         if isinstance(display, Desktop) and caption != title:
@@ -67,13 +84,21 @@ def watch(replay: Replay, display_name: str, quality: str) -> None:
 class Photographer:
     """Renders any moment of a replay, however long that takes: through the walker's eyes, or from above."""
 
-    def __init__(self, replay: Replay, size: tuple[int, int], quality: str, *, above: bool = False) -> None:
+    def __init__(
+        self,
+        replay: Replay,
+        size: tuple[int, int],
+        quality: str,
+        *,
+        above: bool = False,
+        head: RecordedHead | None = None,
+    ) -> None:
         canvas = Canvas(windowed=False, quality="high" if quality == "auto" else quality)
         if above:
             replay = replace(replay, shown=np.flatnonzero(replay.cast.lot < replay.step.crowd))
             canvas.quality = replace(canvas.quality, level_reach=_REACH_FROM_ABOVE)
-        self.display, self._above = Offscreen(canvas, size), above
-        self.scene = _scene(canvas, replay, roofs=not above)
+        self.display, self._above, self._head = Offscreen(canvas, size), above, head
+        self.scene, self.length_s = _scene(canvas, replay, roofs=not above), _length_s(replay, head)
 
     def _overhead(self, time_s: float) -> p3d.TransformState:
         """North is up. A small venue is shown whole; in a large one the camera keeps over the walker."""
@@ -92,9 +117,9 @@ class Photographer:
         if self._above:
             self.scene.draw_from(frame, time_s, self._overhead(time_s))
         else:
-            self.scene.draw(frame, time_s)
+            _draw(self.scene, frame, time_s, self._head)
         self.display.canvas.render()
-        return self.display.picture()
+        return self.display.eye.picture()
 
     def save_picture(self, path: Path, time_s: float) -> None:
         with written_whole(path) as scratch:
@@ -102,6 +127,6 @@ class Photographer:
 
     def save_film(self, path: Path, rate: int) -> None:
         """Picture n shows the replay at exactly n / rate seconds."""
-        count = max(math.ceil(self.scene.replay.window.duration_s * rate - 1e-6), 1)
+        count = max(math.ceil(self.length_s * rate - 1e-6), 1)
         pictures: Iterator[np.ndarray] = (np.asarray(self.picture(index / rate)) for index in range(count))
         write_film(path, pictures, count, rate, "Rendering")

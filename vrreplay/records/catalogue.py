@@ -1,12 +1,15 @@
 """Which sessions a database holds, and how each ended."""
 
+from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
 import sqlalchemy as sa
 
+from vrreplay.errors import InputError
 from vrreplay.records import schema
+from vrreplay.records.databases import FILE_NAME, open_records
 from vrreplay.records.liveness import is_running
 
 ENDINGS = {"session_end": "completed", "session_abort": "aborted"}
@@ -52,3 +55,23 @@ def list_sessions(connection: sa.Connection, data: Path | None) -> list[SessionE
 def sessions_of(participant: str, entries: list[SessionEntry]) -> list[SessionEntry]:
     """IDs that differ only in letter case are the same person's."""
     return [entry for entry in entries if entry.participant.casefold() == participant.casefold()]
+
+
+def require_sessions(participant: str, entries: list[SessionEntry]) -> list[SessionEntry]:
+    if not (found := sessions_of(participant, entries)):
+        remedy = "See 'vrreplay sessions', and check --data."
+        raise InputError("--participant", f"There is no session of '{participant}'.", remedy)
+    return found
+
+
+def local_entries(data: Path) -> list[SessionEntry]:
+    """None, if nothing has been recorded there yet."""
+    if not (data / FILE_NAME).exists():
+        return []
+    with open_records(data, None) as connection:
+        return list_sessions(connection, data)
+
+
+def group_sizes(entries: list[SessionEntry], *, simulated: bool) -> Counter[str | None]:
+    """Each participant counts once, and the autopilot apart from people."""
+    return Counter({entry.participant: entry.group for entry in entries if entry.simulated == simulated}.values())

@@ -20,6 +20,11 @@ class Standing:
     """Those given in the last step since it was last started afresh."""
 
 
+def quality_of(connection: sa.Connection, session: str) -> str | None:
+    """The graphics preset with which a session began."""
+    return next((json.loads(run["facts"]).get("quality") for run in read_log(connection, schema.runs, session)), None)
+
+
 def standing_of(connection: sa.Connection, session: str) -> Standing:
     standing, fresh_from = Standing(), Counter[str]()
     for event in read_log(connection, schema.events, session):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import sqlalchemy as sa
 
 BATCH_ROWS = 2000
@@ -19,3 +20,11 @@ def read_log(connection: sa.Connection, table: sa.Table, session: str) -> Iterat
     while rows := read_batch(connection, table, session, after):
         yield from rows
         after = rows[-1]["seq"]
+
+
+def read_attempt(connection: sa.Connection, table: sa.Table, which: tuple[str, str, int], *columns: str) -> np.ndarray:
+    """Numeric columns of one session's one attempt at one step."""
+    session, step, attempt = which
+    query = sa.select(*(table.c[name] for name in columns)).order_by(table.c.seq)
+    rows = connection.execute(query.where(table.c.session == session, table.c.step == step, table.c.attempt == attempt))
+    return np.array([tuple(row) for row in rows], float).reshape(-1, len(columns))

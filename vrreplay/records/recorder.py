@@ -31,7 +31,7 @@ class Recorder:
             raise InputError("--resume", "This session is running.", "Go to the window that runs it.") from None
         self._connection = engine.connect()
         self._next_seq: dict[str, int] = {}
-        self._zero_ns = 0
+        self.zero_ns = 0
 
     def begin(self, new_session: dict[str, Any] | None, display: str, facts: str) -> None:
         """Start the clock: from 0 with a new session's columns, or else where the session's has got to."""
@@ -43,7 +43,7 @@ class Recorder:
                     schema.sessions.insert(), {"session": self.session, "started_utc": utc, **new_session}
                 )
             self._next_seq = {table.name: (self._highest(table.c.seq) or 0) + 1 for table in schema.LOGS}
-            self._zero_ns = clock_ns - (0 if new_session else self._elapsed_ns(clock_ns, utc))
+            self.zero_ns = clock_ns - (0 if new_session else self._elapsed_ns(clock_ns, utc))
             run = {"time_ns": clock_ns, "utc": utc, "clock_ns": clock_ns, "boot": boot_id()}
             self._insert("runs", [run | {"display": display, "facts": facts}])
 
@@ -63,6 +63,11 @@ class Recorder:
             since_ns = (utc - last.utc) // _MICROSECOND * 1000
         return int(max(last.time_ns + since_ns, *((self._highest(table.c.time_ns) or 0) + 1 for table in _TIMED)))
 
+    @property
+    def rows(self) -> int:
+        """How many the session has."""
+        return sum(self._next_seq.values()) - len(self._next_seq)
+
     def add(self, table: str, rows: list[dict[str, Any]]) -> None:
         with explained(self._engine), self._connection.begin():
             self._insert(table, rows)
@@ -71,7 +76,7 @@ class Recorder:
         keyed = [
             row
             | {"session": self.session, "seq": seq}
-            | {name: row[name] - self._zero_ns for name in _INSTANTS if row.get(name)}
+            | {name: row[name] - self.zero_ns for name in _INSTANTS if row.get(name)}
             for seq, row in enumerate(rows, start=self._next_seq[table])
         ]
         self._connection.execute(schema.metadata.tables[table].insert(), keyed)

@@ -24,8 +24,14 @@ def _highest(connection: sa.Connection, table: sa.Table, session: str) -> int:
     return connection.scalar(sa.select(sa.func.max(table.c.seq)).where(table.c.session == session)) or 0
 
 
-def send_session(local: sa.Connection, server: sa.Connection, session: str) -> Iterator[int]:
-    """Send what the server lacks of one session, yielding the size of each batch."""
+def send_session(
+    local: sa.Connection, server: sa.Connection, session: str, reached: dict[str, int] | None = None
+) -> Iterator[int]:
+    """Send what the server lacks of one session, yielding the size of each batch.
+
+    `reached` is kept at the number of rows that the server has in each table.
+    """
+    reached = {} if reached is None else reached
     own_row = sa.select(schema.sessions).where(schema.sessions.c.session == session)
     if not server.scalar(own_row.with_only_columns(schema.sessions.c.session)):
         if server.scalar(sa.select(schema.erasures).where(schema.erasures.c.session == session)):
@@ -34,11 +40,11 @@ def send_session(local: sa.Connection, server: sa.Connection, session: str) -> I
         server.commit()
         yield 1
     for table in schema.LOGS:
-        sent = _highest(server, table, session)
-        while rows := read_batch(local, table, session, sent):
+        reached[table.name] = _highest(server, table, session)
+        while rows := read_batch(local, table, session, reached[table.name]):
             server.execute(table.insert(), rows)
             server.commit()
-            sent = rows[-1]["seq"]
+            reached[table.name] = rows[-1]["seq"]
             yield len(rows)
     for connection in (local, server):
         connection.rollback()  # so that the next round sees new rows
@@ -69,10 +75,16 @@ class Uploader:
     ) -> None:
         self._local, self._server, self._session, self._tell = local, server, session, tell
         self._finishing = threading.Event()
+        self._reached = {table.name: 0 for table in schema.LOGS}
         self._failing = False
         self._complete = False
         self._thread = threading.Thread(target=self._keep_sending, daemon=True)
         self._thread.start()
+
+    @property
+    def rows(self) -> int:
+        """How many of this session's the server is known to have."""
+        return sum(self._reached.values())
 
     def finish(self) -> bool:
         """Send the rest, if the server answers. True if it now has everything."""
@@ -100,7 +112,7 @@ class Uploader:
             backlog = chain.from_iterable(chain([0], send_session(local, server, session)) for session in earlier)
             while not self._complete:
                 last_round = self._finishing.is_set()
-                sum(send_session(local, server, self._session))
+                sum(send_session(local, server, self._session, self._reached))
                 self._set_problem(None)
                 # The session under way goes first; what earlier ones left behind fills the time between.
                 if next(backlog, None) is None:

@@ -91,7 +91,7 @@ def _apart(name: str, *arguments: Any) -> Any:
             ) from None
 
 
-def examine_displays() -> Iterator[Finding]:
+def examine_displays(*, graphics: bool = True) -> Iterator[Finding]:
     size, refresh_hz = USUAL_EYE, USUAL_REFRESH_HZ
     try:
         facts = _apart("try_headset")
@@ -100,7 +100,7 @@ def examine_displays() -> Iterator[Finding]:
     except VrreplayError as error:
         yield Finding("Headset", "warning", str(error))
     try:
-        yield from _examine_graphics(size, refresh_hz)
+        yield from _examine_graphics(size, refresh_hz) if graphics else ()
     except VrreplayError as error:
         yield Finding("Graphics", "failed", str(error))
 

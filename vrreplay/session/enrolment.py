@@ -1,6 +1,5 @@
 """Deciding, before anything is shown or stored, which session this is and what it will consist of."""
 
-import json
 import logging
 import platform
 import uuid
@@ -14,11 +13,11 @@ import sqlalchemy as sa
 
 from vrreplay.errors import InputError, VrreplayError, suggest
 from vrreplay.records import schema
-from vrreplay.records.catalogue import SessionEntry, list_sessions, sessions_of
-from vrreplay.records.databases import FILE_NAME, explained, name_of, open_records
-from vrreplay.records.history import Standing, standing_of
-from vrreplay.records.logs import read_log
+from vrreplay.records.catalogue import SessionEntry, group_sizes, list_sessions, local_entries, sessions_of
+from vrreplay.records.databases import explained, name_of, open_records
+from vrreplay.records.history import Standing, quality_of, standing_of
 from vrreplay.records.migrations import revision_of
+from vrreplay.session.parameters import Entered, checked_answers
 from vrreplay.session.preflight import Preflight
 from vrreplay.study.design import allocate, in_order
 from vrreplay.study.plan import Plan
@@ -37,11 +36,13 @@ class Request:
     resume: bool = False
     again: bool = False
     """Start a further session for a participant who has had one."""
+    entered: Entered = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Enrolment:
     session: str
+    group: str | None
     plan: Plan
     seed: int
     simulated: bool
@@ -50,13 +51,12 @@ class Enrolment:
     standing: Standing = field(default_factory=Standing)
     quality: str | None = None
     """The preset with which a resumed session began."""
+    parameters: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    """Rows of the answers that were entered beforehand, by step."""
 
 
 def enrol(request: Request, study: Study, server: sa.Engine | None, *, simulated: bool) -> Enrolment:
-    entries = []
-    if (request.data / FILE_NAME).exists():
-        with open_records(request.data, None) as local:
-            entries = [entry for entry in list_sessions(local, request.data) if entry.protocol == study.common.name]
+    entries = [entry for entry in local_entries(request.data) if entry.protocol == study.common.name]
     earlier = sessions_of(request.participant, entries)
     if request.resume:
         return _resume(request, study, earlier, simulated)
@@ -67,14 +67,16 @@ def enrol(request: Request, study: Study, server: sa.Engine | None, *, simulated
         remedy = "Check the ID. Add --resume to go on with an unfinished session, or --again to start another."
         raise InputError("--participant", cause, remedy)
 
-    peers = {entry.participant: entry.group for entry in entries if entry.simulated == simulated}
-    group = _group(request.group or (earlier[-1].group if earlier else None), study, Counter(peers.values()))
+    sizes = group_sizes(entries, simulated=simulated)
+    group = _group(request.group or (earlier[-1].group if earlier else None), study, sizes)
     protocol = study.by_group.get(group, study.common)
     seed = zlib.crc32(f"{protocol.seed} {protocol.name} {request.participant} {len(earlier)}".encode())
-    plan = Preflight(study).plan(in_order(protocol, group, seed, row=list(peers.values()).count(group)), protocol)
+    plan = Preflight(study).plan(in_order(protocol, group, seed, row=sizes[group]), protocol)
     who = {"participant": earlier[-1].participant if earlier else request.participant, "group_name": group}
     what = {"protocol": protocol.name, "simulated": simulated, "seed": seed, "plan": plan.model_dump_json()}
-    return Enrolment(str(uuid.uuid4()), plan, seed, simulated, who | what | {"station": platform.node()})
+    parameters = {step.name: checked_answers(step, request.entered.get(step.name, {})) for step in plan.steps}
+    row = who | what | {"station": platform.node()}
+    return Enrolment(str(uuid.uuid4()), group, plan, seed, simulated, row, parameters=parameters)
 
 
 def _group(given: str | None, study: Study, so_far: Counter[str | None]) -> str | None:
@@ -117,10 +119,10 @@ def _resume(request: Request, study: Study, earlier: list[SessionEntry], simulat
     with open_records(request.data, None) as local:
         row = local.execute(schema.sessions.select().where(schema.sessions.c.session == last.session)).one()
         stored, standing = Plan.model_validate_json(row.plan), standing_of(local, last.session)
-        quality = json.loads(next(read_log(local, schema.runs, last.session))["facts"])["quality"]
+        quality = quality_of(local, last.session)
     plan = Preflight(study).plan(stored.steps, stored)
     for key, checksum in stored.checksums.items():
         if plan.checksums.get(key) != checksum:
             remedy = "Put the original back, or start a new session with --again."
             raise InputError(study.file.path, f"The file for '{key}' has changed since the session began.", remedy)
-    return Enrolment(last.session, plan, row.seed, simulated, None, standing, quality)
+    return Enrolment(last.session, last.group, plan, row.seed, simulated, None, standing, quality)

@@ -26,6 +26,7 @@ _WORTH_SAYING = {
     "headset_awaited": "Waiting for the headset to be put on and to show this program.",
     "pause_start": "Paused. Enter goes on.",
 }
+_ALL_CLEAR = ("focus_gained", "headset_on", "step_start", "pause_end")
 
 
 class PresenterLostError(Exception):
@@ -50,7 +51,7 @@ class Manager:
         self._index = names.index(standing.last_step) + standing.last_step_is_done if standing.last_step else 0
         self._answers = {} if standing.last_step_is_done else dict(standing.answers)
         self._where: dict[str, Any] = {"step": None, "attempt": None}
-        self._on_show = False
+        self._on_show, self._board, self._parameters = False, desk.board, dict(enrolment.parameters)
         self._markers, self._marking = enrolment.plan.markers, marking
 
     def run(self) -> str:
@@ -61,7 +62,7 @@ class Manager:
                 outcome = self._perform(step)
                 if outcome == "stopped":
                     outcome = self._ask(
-                        f"Step '{step.name}' was stopped. Enter goes on to the next, R repeats it", "skipped"
+                        f"Step '{step.name}' was stopped.", "Enter goes on to the next, R repeats it", "skipped"
                     )
             except PresenterLostError as lost:
                 outcome = self._recover(step, lost.args[0])
@@ -92,6 +93,9 @@ class Manager:
                 self._on_show, self._attempts[row["step"]] = row["event"] == "step_start", row["attempt"]
             if row["event"] in _WORTH_SAYING:
                 log.info(_WORTH_SAYING[row["event"]])
+            if row["event"] in (*_WORTH_SAYING, *_ALL_CLEAR):
+                self._board.remark = _WORTH_SAYING.get(row["event"], "")
+            self._board.post(row, self._recorder.zero_ns)
         if report.table == "answers":
             self._answers |= {row["item"]: row["value"] for row in rows}
         self._recorder.add(report.table, rows)
@@ -99,6 +103,7 @@ class Manager:
     def _store_markers(self, *, last: bool = False) -> None:
         if self._marking and (rows := self._marking.last_rows() if last else self._marking.rows()):
             self._recorder.add("markers", rows)
+            self._board.markers_sent.update(row["output"] for row in rows if row["sent_ns"])
 
     def _listen(self) -> Report | None:
         """Wait a moment for the presenter, and store the rows that it sends."""
@@ -123,12 +128,15 @@ class Manager:
 
     def _perform(self, step: Step) -> str:
         self._where = {"step": step.name, "attempt": self._attempts[step.name] + 1}
+        self._board.index, self._board.question, self._board.remark = self._index, None, ""
         try:
             presenter = self._presenter = self._presenter or self._reopen()
         except VrreplayError as error:
             raise PresenterLostError(error) from error
         waits = "Press Enter to go on." if isinstance(step, PauseStep) and not step.duration else ""
         log.info("Step %d of %d: %s. %s", self._index + 1, len(self._steps), step.name, f"{step.note} {waits}".strip())
+        if entered := self._parameters.pop(step.name, None):
+            self._store(Rows("answers", [row | {"time_ns": now_ns()} for row in entered]))
         presenter.send(Show(step, dict(self._answers), self._where["attempt"]))
         ordered = None
         while not isinstance(report := self._listen(), Finished):
@@ -139,10 +147,11 @@ class Manager:
                 presenter.send(Hold() if order.verb == "pause" else Proceed())
         return ordered or report.outcome  # an order stands even if the step ended by itself just before
 
-    def _ask(self, question: str, if_continued: str) -> str:
+    def _ask(self, what_happened: str, keys: str, if_continued: str) -> str:
         if not self._desk.attended:
             return "aborted"
-        log.warning("%s, Q ends the session.", question)
+        log.warning("%s %s, Q ends the session.", what_happened, keys)
+        self._board.question = what_happened
         while True:
             if self._presenter:
                 self._listen()
@@ -162,7 +171,7 @@ class Manager:
         self.close()
         if not self._desk.attended:
             raise error
-        return self._ask(f"{error} Nothing is lost. Enter then tries '{step.name}' again, S skips it", "retried")
+        return self._ask(f"{error} Nothing is lost.", f"Enter then tries '{step.name}' again, S skips it", "retried")
 
     def close(self) -> None:
         if self._presenter:

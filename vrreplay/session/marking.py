@@ -19,7 +19,9 @@ _START_S, _GOODBYE_S = 30, 3
 class Marking:
     """Whoever holds `announcements` may send it lists of Onset."""
 
-    def __init__(self, settings: Markers, session: str, first_number: int) -> None:
+    def __init__(self, settings: Markers, session: str, first_number: int, troubles: dict[str, str | None]) -> None:
+        """`troubles` is kept at what is wrong with each output."""
+        self._troubles = troubles
         context = multiprocessing.get_context("spawn")
         self._pipe, theirs = context.Pipe()
         heard, self.announcements = context.Pipe(duplex=False)
@@ -58,11 +60,13 @@ class Marking:
         except (EOFError, OSError):
             self._pipe.close()
             if not self._ending:
-                log.warning("The marker process has died. The session goes on without markers.")
-        for news in arrived:
-            if isinstance(news, Trouble) and news.problem:
+                log.warning(died := "The marker process has died. The session goes on without markers.")
+                self._troubles.update(dict.fromkeys(self._outputs, died))
+        for news in (each for each in arrived if isinstance(each, Trouble)):
+            self._troubles[news.output] = None if news.problem is None else str(news.problem)
+            if news.problem:
                 log.warning("%s The session goes on, and it is tried again every second.", news.problem)
-            elif isinstance(news, Trouble):
+            else:
                 log.info("The %s markers work again.", news.output)
         return [_row(news) for news in arrived if isinstance(news, Sent)]
 

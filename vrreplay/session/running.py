@@ -7,6 +7,7 @@ import shutil
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from vrreplay.presenter.messages import Ready, Setup
 from vrreplay.records.databases import local_engine, server_engine
 from vrreplay.records.recorder import Recorder
 from vrreplay.records.upload import Uploader
+from vrreplay.session.board import Board
 from vrreplay.session.enrolment import Enrolment, Request, enrol
 from vrreplay.session.manager import Manager
 from vrreplay.session.marking import Marking
@@ -56,10 +58,9 @@ def run_session(
     if (free_mb := free_disk_mb(request.data)) < ENOUGH_DISK_MB:
         log.warning("Only %.0f MB are free for %s. Make room before the next session.", free_mb, request.data)
     with ExitStack() as stack:
-        marking = (
-            Marking(plan.markers, enrolment.session, enrolment.standing.markers + 1) if plan.markers.outputs else None
-        )
-        if marking:
+        marking = None
+        if plan.markers.outputs:
+            marking = Marking(plan.markers, enrolment.session, enrolment.standing.markers + 1, desk.board.troubles)
             stack.callback(marking.close)
             marking.wait_until_open()
         setup = replace(
@@ -77,9 +78,10 @@ def run_session(
         stack.callback(recorder.close)
         recorder.begin(enrolment.new_session, ready.display, _facts(ready))
         if request.server_url:
-            stack.callback(
-                _finish, Uploader(local, server_engine(request.server_url), recorder.session, _tell_of_server)
-            )
+            tell = partial(_tell_of_server, desk.board)
+            uploader = Uploader(local, server_engine(request.server_url), recorder.session, tell)
+            stack.callback(_finish, uploader)
+            desk.board.backlog = lambda: max(recorder.rows - uploader.rows, 0)
 
         def reopen() -> Supervisor:
             again = open_presenter(replace(setup, display=ready.display, quality=ready.facts["quality"]))
@@ -93,7 +95,7 @@ def run_session(
             manager.log("session_start" if enrolment.new_session else "session_resume")
             return manager.run()
         except VrreplayError as error:
-            resume = "Everything up to now is saved; add --resume to the same command to go on."
+            resume = "Everything up to now is saved. Add --resume to go on."
             raise VrreplayError(str(error), resume) from error
 
 
@@ -104,7 +106,8 @@ def _facts(ready: Ready) -> str:
     return json.dumps(ready.facts | {"versions": versions, "system": platform.platform()})
 
 
-def _tell_of_server(problem: VrreplayError | None) -> None:
+def _tell_of_server(board: Board, problem: VrreplayError | None) -> None:
+    board.troubles["server"] = None if problem is None else str(problem)
     if problem:
         log.warning("%s The session goes on, and everything is kept on this computer.", problem)
     else:

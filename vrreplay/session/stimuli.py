@@ -25,7 +25,7 @@ def _job(wanted: Simulated) -> Job:
 
 
 def with_trace(step: ReplayStep) -> ReplayStep:
-    if step.simulation is None:
+    if step.simulation is None or (step.trace and step.trace.is_file()):  # a stored plan keeps the trace that it had
         return step
     job = _job(step.simulation)
     with FileLock(job.folder.with_suffix(".lock")):

@@ -38,21 +38,17 @@ def _content(step: Step) -> str:
         return f"{sum(len(item.keys) for item in step.questionnaire.items)} items"
     if isinstance(step, VideoStep):
         return step.file.name if step.file else "built-in calm scene"
-    if isinstance(step, ReplayStep) and step.trace:
-        source = (
-            f"{Path(step.simulation.scenario).stem} {step.simulation.strategy or ''}"
-            if step.simulation
-            else step.trace.name
-        )
-        return f"{source.strip()}, agent {step.follow} from {step.start:g} s" + f", crowd {step.crowd:g}" * (
-            step.crowd < 1
-        )
+    if isinstance(step, ReplayStep):
+        made = step.simulation
+        source = f"{Path(made.scenario).stem} {made.strategy or ''}".strip() if made else Path(step.trace or "").name
+        start = "" if step.start is None else f" from {step.start:g} s"
+        return f"{source}, agent {step.follow}{start}" + f", crowd {step.crowd:g}" * (step.crowd < 1)
     return step.note
 
 
-def timeline(plan: Plan) -> Iterator[list[str]]:
+def timeline(steps: list[Step]) -> Iterator[list[str]]:
     yield ["Step", "Type", "On", "Length", "Content"]
-    for step in plan.steps:
+    for step in steps:
         length = minutes_and_seconds(least_seconds(step)) if least_seconds(step) else ""
         yield [
             step.name,

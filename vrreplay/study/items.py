@@ -12,6 +12,11 @@ SEPARATOR = " | "
 END, END_SESSION = "end", "end_session"
 
 
+def plain_number(number: float) -> str:
+    """As an answer is stored."""
+    return f"{number + 0.0:.10f}".rstrip("0").rstrip(".")
+
+
 def _distinct(options: list[str]) -> list[str]:
     if len(set(options)) < len(options) or not all(options) or any(SEPARATOR in option for option in options):
         raise fault("An option is empty, occurs twice or contains ' | '.", "Give each option words of its own.")

@@ -1,19 +1,22 @@
 """Protocol files: groups, and steps in blocks."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from vrreplay.errors import suggest
+from vrreplay.errors import InputError, suggest
 from vrreplay.locations import file_or_shipped, packaged
 from vrreplay.study.markers import Markers
 from vrreplay.study.steps import BaseStep, TaggedStep
 from vrreplay.study.words import Look
+from vrreplay.textfiles import preview, read_head
 from vrreplay.tomlfiles import Location, Name, TomlFile, fault, read_toml, type_of, unique_names
 
 MOST_STEPS, DEEPEST_BLOCKS = 2000, 4
+_HEAD_BYTES = 100_000
 
 
 class Block(BaseStep):
@@ -117,3 +120,23 @@ def read_study(name: str | Path) -> Study:
         own = TomlFile(path, file.text, _for_group(file.data, group, groups, file, ()))
         by_group[group] = own.validated(Protocol, own_folder=own_folder)
     return Study(file, by_group)
+
+
+def looks_like_protocol(path: Path) -> bool:
+    """Even a faulty one, so that its fault can be shown."""
+    try:
+        return bool(re.search(r"(?im)^\s*(\[\[\s*steps\s*\]\]|steps\s*=)", preview(read_head(path, _HEAD_BYTES))))
+    except InputError:
+        return False
+
+
+def steps_that_differ(study: Study) -> tuple[set[str], set[str]]:
+    """The names of those that are not the same in every group; and of these, the ones that some group lacks."""
+    everywhere, unshared = [located(own.steps) for own in study.by_group.values()], set[str]()
+    for _, entry in everywhere[0]:
+        if entry.groups is not None:
+            unshared |= {each.name for _, each in located([entry])}
+    versions = [{e.name: e.model_dump() for _, e in own if not isinstance(e, Block)} for own in everywhere]
+    names = set().union(*versions)
+    unshared |= {name for name in names if not all(name in version for version in versions)}
+    return unshared | {name for name in names if any(v.get(name) != versions[0].get(name) for v in versions)}, unshared

@@ -47,6 +47,8 @@ class PauseStep(Shown):
 class QuestionnaireStep(Shown):
     type: Literal["questionnaire"] = "questionnaire"
     questionnaire: Questionnaire
+    by: Literal["participant", "experimenter"] = "participant"
+    """The console asks for the experimenter's answers before the session starts."""
     wording: Path | None = None
     wording_column: str = "text"
 

@@ -158,8 +158,8 @@ def _tidy(study: Study) -> Iterator[list[object]]:
             ]
 
 
-def write_report(study: Study, title: str, page: Path, scores: Path) -> None:
-    write_page(page, title, _sections(study, scores))
+def write_report(study: Study, page: Path, scores: Path) -> None:
+    write_page(page, study.protocol, _sections(study, scores))
     write_csv(
         scores, ["session", "participant", "group", "step", "measure", "value", "excluded", "simulated"], _tidy(study)
     )

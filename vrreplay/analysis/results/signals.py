@@ -7,7 +7,7 @@ import numpy as np
 import sqlalchemy as sa
 
 from vrreplay.analysis.aligning import aligned_blocks
-from vrreplay.clock import SECOND_NS
+from vrreplay.analysis.alignment import Segment
 from vrreplay.physio.conductance import conductance_of
 from vrreplay.physio.deconvolution import Taus
 from vrreplay.physio.eda import Eda, can_score
@@ -27,23 +27,20 @@ class Method:
 
 class Signals:
     def __init__(self, connection: sa.Connection, session: str, method: Method) -> None:
-        self._edas: list[tuple[dict[str, Any], Eda]] = []
-        self._hearts: list[tuple[dict[str, Any], np.ndarray]] = []
-        for fit, block in aligned_blocks(connection, session):
+        self._edas: list[tuple[Segment, Eda]] = []
+        self._hearts: list[tuple[Segment, np.ndarray]] = []
+        for segment, block in aligned_blocks(connection, session):
             if (channel := conductance_of(block, method.eda_channel)) and can_score(channel):
-                self._edas.append((fit, Eda(channel, method.taus, method.resample_hz)))
+                self._edas.append((segment, Eda(channel, method.taus, method.resample_hz)))
             if channel := ecg_of(block, method.ecg_channel):
-                self._hearts.append((fit, r_peaks_s(channel)))
+                self._hearts.append((segment, r_peaks_s(channel)))
 
     @staticmethod
-    def _covering(
-        parts: list[tuple[dict[str, Any], Any]], from_s: float, to_s: float
-    ) -> tuple[Any, float, float] | None:
+    def _covering(parts: list[tuple[Segment, Any]], from_s: float, to_s: float) -> tuple[Any, float, float] | None:
         """The part that spans two session times, and those times on its clock."""
-        for fit, part in reversed(parts):
-            if fit["time_ns"] <= from_s * SECOND_NS and to_s * SECOND_NS <= fit["until_ns"]:
-                stretch = 1 + fit["drift_ppm"] / 1e6
-                return part, fit["offset_s"] + stretch * from_s, fit["offset_s"] + stretch * to_s
+        for segment, part in reversed(parts):
+            if segment.from_s <= from_s and to_s <= segment.to_s:
+                return part, segment.fit.on_recording(from_s), segment.fit.on_recording(to_s)
         return None
 
     def conductance(self, from_s: float, to_s: float) -> Scored:

@@ -13,7 +13,7 @@ from vrreplay.analysis.results.statistics import FEWEST_FOR_A_LINE, without_init
 from vrreplay.errors import InputError, suggest
 from vrreplay.physio import heart
 from vrreplay.progress import progress
-from vrreplay.records.catalogue import SessionEntry
+from vrreplay.records.catalogue import SessionEntry, list_sessions
 
 COUNTED = ("nSCR", "AmpSum")
 """These grow with a step's duration."""
@@ -23,6 +23,7 @@ _SCORE_COLUMNS = ["session", "step", "role", "duration_s", "measure", "value", "
 
 @dataclass(frozen=True)
 class Study:
+    protocol: str
     people: list[Participant]
     left_out: list[tuple[SessionEntry, str]]
     groups: pd.Series
@@ -96,9 +97,9 @@ def _density_r(bins: pd.DataFrame) -> pd.Series:
     )
 
 
-def analyse(
-    connection: sa.Connection, entries: list[SessionEntry], left_out: list[tuple[SessionEntry, str]], method: Method
-) -> Study:
+def analyse(connection: sa.Connection, data: Path | None, protocol: str | None, method: Method) -> Study:
+    """`data` is the folder of a local database."""
+    entries, left_out = choose(data or "--db", list_sessions(connection, data), protocol)
     people: list[Participant] = []
     with progress("Scoring", len(entries)) as report:
         for entry in entries:
@@ -116,4 +117,5 @@ def analyse(
     outcomes = pd.DataFrame(changes | _physiology(scores) | {DENSITY_R: _density_r(bins)}, sessions, dtype=float)
     groups = pd.Series([entry.group or "All" for entry in entries], sessions, dtype=str)
     background = pd.DataFrame([person.background for person in people], sessions, dtype=float)
-    return Study(people, left_out, groups, outcomes, background, scores, bins, list(changes))
+    protocol = (entries or [left_out[0][0]])[0].protocol
+    return Study(protocol, people, left_out, groups, outcomes, background, scores, bins, list(changes))

@@ -136,6 +136,11 @@ class Eye:
                 0, 0, -2 * FAR * NEAR / depth, 0,
             )  # fmt: skip
 
+    def texture_name(self) -> int:
+        """OpenGL's own name for the picture."""
+        context = self._canvas.context
+        return self.texture.prepare_now(0, context.prepared_objects, context).get_native_id()
+
     def picture(self) -> Image.Image:
         """The last frame drawn. Reading it back stalls the graphics card."""
         self._canvas.engine.extract_texture_data(self.texture, self._canvas.context)

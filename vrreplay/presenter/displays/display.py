@@ -2,9 +2,7 @@
 
 from typing import Protocol
 
-from PIL import Image
-
-from vrreplay.presenter.displays.canvas import Canvas
+from vrreplay.presenter.displays.canvas import Canvas, Eye
 from vrreplay.presenter.frames import Frame
 
 
@@ -19,8 +17,9 @@ class Display(Protocol):
     def end_frame(self) -> bool:
         """Draw and present the frame. True if it was ready in time."""
 
-    def picture(self) -> Image.Image:
-        """The last frame; of a headset, the left eye's."""
+    @property
+    def eye(self) -> Eye:
+        """The one that drew the last frame; of a headset, the left."""
 
     def facts(self) -> dict[str, object]:
         """What the record should say about this display."""

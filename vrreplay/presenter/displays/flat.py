@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import panda3d.core as p3d
-from PIL import Image
 
 from vrreplay.presenter.displays.canvas import Canvas, Eye, symmetric_field
 from vrreplay.presenter.displays.monitors import USUAL_REFRESH_HZ
@@ -47,9 +46,6 @@ class Offscreen:
         self.canvas.engine.flip_frame()
         self._pacer.presented(at_refresh=self.name == "desktop")
         return on_time
-
-    def picture(self) -> Image.Image:
-        return self.eye.picture()
 
     def facts(self) -> dict[str, object]:
         rate = round(1e9 / self._pacer.period_ns, 2)

@@ -8,11 +8,8 @@ from typing import Any
 from vrreplay.presenter.forms.choices import ARROWS
 from vrreplay.presenter.forms.page import ACCENT, BUTTON, FAINT, HINT, RULE, WIDTH, Box, Page
 from vrreplay.presenter.forms.widget import Widget
+from vrreplay.study.items import plain_number
 from vrreplay.study.words import Words
-
-
-def _plain(number: float) -> str:
-    return f"{number + 0.0:.10f}".rstrip("0").rstrip(".")
 
 
 class SliderWidget(Widget):
@@ -21,7 +18,7 @@ class SliderWidget(Widget):
     def _set(self, number: float) -> None:
         item = self.item
         steps = min(max(round((number - item.min) / item.step), 0), int((item.max - item.min) / item.step + 1e-9))
-        self.value = _plain(item.min + steps * item.step)
+        self.value = plain_number(item.min + steps * item.step)
 
     def _nudge(self, steps: int) -> None:
         self._set(
@@ -40,7 +37,7 @@ class SliderWidget(Widget):
         page.button("less", area._replace(left=box.left, right=area.left - 14), "−", partial(self._nudge, -1), size=50)
         page.button("more", area._replace(left=area.right + 14, right=box.right), "+", partial(self._nudge, 1), size=50)
         page.draw.line((left, middle, right, middle), RULE, 10)
-        for index, label in enumerate(item.labels or (_plain(item.min), _plain(item.max))):
+        for index, label in enumerate(item.labels or (plain_number(item.min), plain_number(item.max))):
             page.text(
                 label,
                 area._replace(top=area.bottom + 15, bottom=box.bottom).cell(index, 2),
@@ -113,13 +110,13 @@ class NumberWidget(TextWidget):
         if re.fullmatch("-?" * (item.min < 0) + rf"\d{{0,12}}{decimals}", typed, re.ASCII):
             self._typed = re.sub(r"[^-\d]", self.words.decimal_mark, typed)
             number = float(re.sub(r"[^-\d]", ".", typed)) if re.search(r"\d", typed) else None
-            self.value = _plain(number) if number is not None and item.min <= number <= item.max else None
+            self.value = plain_number(number) if number is not None and item.min <= number <= item.max else None
 
     def draw(self, page: Page, box: Box) -> None:
         item, field = self.item, Box(box.left, box.top, box.left + 640, box.top + 110)
         self._draw_field(page, field, 50, item.unit)
         if {"min", "max"} & item.model_fields_set:
-            limits = f"{_plain(item.min)} – {_plain(item.max)}".replace(".", self.words.decimal_mark)
+            limits = f"{plain_number(item.min)} – {plain_number(item.max)}".replace(".", self.words.decimal_mark)
             page.text(limits, field._replace(top=field.bottom + 12, bottom=field.bottom + 70), 32, colour=FAINT)
         pad = Box(box.right - 680, box.top, box.right, min(box.bottom, box.top + 480))
         for index, key in enumerate(
@@ -133,7 +130,7 @@ class NumberWidget(TextWidget):
 
     def wish(self, rng: random.Random) -> str:
         """Types the middle of the range, which is complete no later than at its last digit."""
-        wanted = _plain(round((self.item.min + self.item.max) / 2, self.item.decimals)).replace(
+        wanted = plain_number(round((self.item.min + self.item.max) / 2, self.item.decimals)).replace(
             ".", self.words.decimal_mark
         )
         return (

@@ -8,11 +8,10 @@ from dataclasses import replace
 
 import xr
 from OpenGL import GL
-from PIL import Image
 
 from vrreplay.clock import SECOND_NS, now_ns
 from vrreplay.errors import VrreplayError
-from vrreplay.presenter.displays.canvas import Canvas
+from vrreplay.presenter.displays.canvas import Canvas, Eye
 from vrreplay.presenter.displays.flat import Desktop
 from vrreplay.presenter.displays.openxr.controllers import Controllers
 from vrreplay.presenter.displays.openxr.geometry import field_from, field_of_both, head_between, pose_from
@@ -131,8 +130,9 @@ class Headset:
             xr.end_frame(self._session.handle, ending)
             GL.glGetError()  # SteamVR leaves one behind, which the next checked call would be blamed for
 
-    def picture(self) -> Image.Image:
-        return self._swapchains[0].eye.picture() if self._views else self._monitor.picture()
+    @property
+    def eye(self) -> Eye:
+        return self._swapchains[0].eye if self._views else self._monitor.eye
 
     def facts(self) -> dict[str, object]:
         eye = self._swapchains[0].eye

@@ -1,0 +1,72 @@
+"""What the console refuses."""
+
+import http.client
+import json
+import socket
+from contextlib import closing
+from urllib.parse import urlsplit
+
+import pytest
+
+from tests.lab import INSTRUCTION
+from tests.sessions import store_session
+
+
+class Visitor:
+    def __init__(self, address):
+        self.url = urlsplit(address)
+        self.own = {"Origin": f"http://{self.url.netloc}", "Content-Type": "application/json"}
+
+    def ask(self, path, method="GET", body=None, **headers):
+        with closing(http.client.HTTPConnection(self.url.netloc, timeout=30)) as connection:
+            sent = {name: value for name, value in (self.own | headers).items() if value}
+            connection.request(method, path, body, sent)
+            response = connection.getresponse()
+            self.text, self.headers = response.read().decode(), response.headers
+        return response.status
+
+    def enter(self):
+        assert self.ask(f"/?{self.url.query}") == 200
+        self.own["Cookie"] = self.headers["Set-Cookie"].split(";")[0]
+
+
+def test_only_the_consoles_own_page_with_its_token_gets_in(lab, launch):
+    session, _ = store_session(lab.data)
+    outside = lab.folder.parent / "outside.toml"
+    outside.write_bytes(lab.protocol(INSTRUCTION).read_bytes())
+    (lab.folder / "link.toml").symlink_to(outside)
+    visitor = Visitor(launch()[1])
+    for path in ("/", "/?token=guess", "/?token=%C3%A9", "/main.js", "/api/sessions", "/api/mirror"):
+        assert visitor.ask(path) == 401 and "Set-Cookie" not in visitor.headers
+    visitor.enter()
+    assert "HttpOnly; SameSite=Strict" in visitor.headers["Set-Cookie"]
+    assert visitor.ask("/api/sessions") == 200 and "P01" in visitor.text
+
+    assert visitor.ask("/api/sessions", Host=f"elsewhere.test:{visitor.url.port}", Origin=None) == 403
+    for origin in ("http://elsewhere.test", "http://127.0.0.1:1", "null", None):
+        assert visitor.ask("/api/blind", "POST", '{"on": true}', Origin=origin) == 403
+    assert visitor.ask("/api/state") == 200 and not json.loads(visitor.text)["blind"]
+
+    for name in (outside, "../outside.toml", "link.toml"):
+        assert visitor.ask(f"/api/protocol?name={name}") == 400 and "Choose one from the list" in visitor.text
+    for path in ("/../../pyproject.toml", "/%2e%2e/%2e%2e/pyproject.toml", "/api/files/..%2Fvrreplay.sqlite"):
+        assert visitor.ask(path) == 404
+
+    upload = f"/api/sessions/{session}/recording?name=../../../../escaped.csv"
+    assert visitor.ask(upload, "PUT", **{"Content-Length": str(5 * 10**9)}) == 413
+    assert visitor.ask("/api/order", "POST", **{"Content-Length": str(2 * 10**6)}) == 413
+    assert visitor.ask(upload, "PUT", **{"Transfer-Encoding": "chunked"}) == 411
+    assert visitor.ask(upload, "PUT", "no recording") == 200
+    while visitor.ask("/api/state") == 200 and "problem" not in (work := json.loads(visitor.text)["work"]):
+        assert "result" not in work
+    assert "not a recording" in work["problem"] and not list(lab.folder.parent.rglob("*escaped*"))
+
+
+def test_another_address_is_served_only_when_asked_for(lab, launch, command):
+    with pytest.raises(ConnectionRefusedError):
+        socket.create_connection(("127.0.0.2", urlsplit(launch()[1]).port))
+    _, _, shared = launch("--share", "127.0.0.2")
+    assert shared.startswith("http://127.0.0.2:") and Visitor(shared).ask("/") == 401
+    Visitor(shared).enter()
+    assert "not one IP address" in command("console", "--share", "0.0.0.0", code=2).err
+    assert "Leave out --port" in command("console", "--port", urlsplit(shared).port, code=1).err

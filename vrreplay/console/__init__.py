@@ -1,0 +1,1 @@
+"""The experimenter's web page, over the same manager and records as the commands."""

@@ -1,0 +1,139 @@
+"""What is done with the records: aligning a recording, exporting, reporting and erasing."""
+
+import re
+import secrets
+import shutil
+import uuid
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Body, Query, Request
+from fastapi.responses import FileResponse
+from pydantic import BaseModel, Field
+
+from vrreplay.analysis.aligning import align_participant, keep_alignment
+from vrreplay.analysis.bids_export import export_bids
+from vrreplay.analysis.csv_export import export_csv
+from vrreplay.analysis.results.report import write_report
+from vrreplay.analysis.results.signals import Method
+from vrreplay.analysis.results.study import analyse
+from vrreplay.console.station import Here, Station
+from vrreplay.console.work import Result
+from vrreplay.errors import InputError
+from vrreplay.physio.deconvolution import USUAL_TAUS
+from vrreplay.physio.reading import read_recording
+from vrreplay.records.catalogue import SessionEntry, list_sessions
+from vrreplay.records.erasure import erase_participant, files_of
+
+router = APIRouter()
+
+_REPORT_POLICY = "sandbox; default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+
+class Upload(BaseModel):
+    name: str
+    pulse_channel: str | None = None
+    eda_channel: str | None = None
+    by_start_time: bool = False
+    rate_hz: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
+
+
+def _offer(station: Station, path: Path) -> str:
+    station.offered[name := secrets.token_hex(8)] = path
+    return f"/api/files/{name}"
+
+
+def _new_folder(station: Station, kind: str) -> Path:
+    return station.data / "exports" / f"{datetime.now():%Y-%m-%d-%H%M%S}-{kind}"
+
+
+@router.get("/files/{name}")
+def offered_file(station: Here, name: str) -> FileResponse:
+    station.require_sight()
+    if not (path := station.offered.get(name)) or not path.is_file():
+        raise InputError("File", "It is no longer on offer.", "Make it again.")
+    if path.suffix == ".html":
+        return FileResponse(path, headers={"Content-Security-Policy": _REPORT_POLICY})
+    return FileResponse(path, filename=path.name)
+
+
+@router.post("/export")
+def export(station: Here, kind: Annotated[Literal["csv", "bids"], Body(embed=True)]) -> Result:
+    def job() -> Result:
+        out, write = _new_folder(station, kind), export_bids if kind == "bids" else export_csv
+        with station.records() as connection:
+            write(connection, list_sessions(connection, station.data), out, overwrite=False)
+        packed = Path(shutil.make_archive(str(out), "zip", out))
+        return {"said": f"Exported to {out}.", "link": _offer(station, packed), "label": "Download as ZIP"}
+
+    station.require_sight()
+    return station.begin("export", "Exporting", job)
+
+
+@router.post("/report")
+def report(station: Here, protocol: Annotated[str | None, Body(embed=True)] = None) -> Result:
+    def job() -> Result:
+        page = _new_folder(station, "report") / "report.html"
+        with station.records() as connection:
+            study = analyse(connection, station.data, protocol, Method(USUAL_TAUS))
+        write_report(study, page, page.with_suffix(".csv"))
+        return {"said": f"The report is in {page.parent}.", "link": _offer(station, page), "label": "Open the report"}
+
+    station.require_sight()
+    return station.begin("report", "Writing the report", job)
+
+
+def _align(station: Station, entry: SessionEntry, path: Path, upload: Upload) -> Result:
+    with station.records() as connection:
+        try:
+            recording = read_recording(path, upload.rate_hz)
+            if upload.eda_channel:
+                recording.require_channel(upload.eda_channel)
+            found = align_participant(
+                connection, [entry], recording, upload.pulse_channel, by_start_time=upload.by_start_time
+            )
+        except Exception as error:
+            shutil.rmtree(path.parent)  # it may be somebody else's recording
+            if isinstance(error, InputError) and error.source == path:
+                error.source = upload.name
+            raise
+        keep_alignment(
+            connection, station.data, found, recording, rate_hz=upload.rate_hz, eda_channel=upload.eda_channel
+        )
+    summary = found.summary()
+    if not summary["matched"]:
+        return {"said": "Aligned by its start time."}
+    return {"said": f"Aligned by {summary['matched']} markers, to within {summary['residual_ms_max']:.1f} ms."}
+
+
+@router.put("/sessions/{session}/recording")
+async def add_recording(station: Here, session: str, upload: Annotated[Upload, Query()], request: Request) -> Result:
+    station.require_calm()
+    entry = station.entry(session)
+    # The prefix keeps a name from being a folder's, or one that Windows reserves.
+    name = "copy-of-" + re.sub(r"[^\w.-]", "_", upload.name)[-50:].rstrip(".")
+    path = files_of(station.data, entry.session) / uuid.uuid4().hex[:8] / name
+    path.parent.mkdir(parents=True)
+    try:
+        with path.open("wb") as file:
+            async for chunk in request.stream():
+                file.write(chunk)
+        return station.begin("align", "Aligning", lambda: _align(station, entry, path, upload))
+    except BaseException:
+        shutil.rmtree(path.parent)
+        raise
+
+
+@router.post("/sessions/{session}/erase")
+def erase(station: Here, session: str, typed: Annotated[str, Body(embed=True)]) -> Result:
+    participant = station.entry(session).participant
+
+    def job() -> Result:
+        said = erase_participant(participant, station.data, station.server_url, lambda _: typed.strip() == participant)
+        station.live = None
+        station.offered.clear()
+        station.projector.close()
+        return {"said": f"{said} This page's exports are in {station.data / 'exports'}."}
+
+    return station.begin("erase", "Erasing", job)

@@ -1,0 +1,88 @@
+"""The web server: its addresses, its routes, and how it ends."""
+
+import ipaddress
+import logging
+import secrets
+import signal
+import socket
+from collections.abc import Callable
+from contextlib import ExitStack, closing, suppress
+
+import uvicorn
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from fastapi.staticfiles import StaticFiles
+
+from vrreplay.console import after, before, during, outputs
+from vrreplay.console.guard import Guard
+from vrreplay.console.station import Station
+from vrreplay.console.wording import for_the_page
+from vrreplay.errors import InputError, VrreplayError, in_plain_words
+from vrreplay.locations import packaged
+from vrreplay.records.databases import server_engine
+
+log = logging.getLogger(__name__)
+
+LOOPBACK = "127.0.0.1"
+
+
+def _tell_problem(request: Request, error: Exception) -> JSONResponse:
+    if isinstance(error, RequestValidationError):
+        first = error.errors()[0]
+        error = InputError(str(first["loc"][-1]).capitalize(), f"{first['msg']}.", "Correct it, and try again.")
+    return JSONResponse({"problem": for_the_page(in_plain_words(error))}, 400 if isinstance(error, InputError) else 500)
+
+
+def _application(station: Station) -> FastAPI:
+    app = FastAPI(openapi_url=None)
+    app.state.station = station
+    for part in (before, during, after, outputs):
+        app.include_router(part.router, prefix="/api")
+    for kind in (RequestValidationError, VrreplayError, Exception):
+        app.add_exception_handler(kind, _tell_problem)
+    app.mount("/", StaticFiles(directory=packaged("assets", "console"), html=True))
+    return app
+
+
+def _listening(address: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((address, port))
+    except OSError as error:
+        cause = f"The console cannot listen on {address}, port {port} ({error.strerror})."
+        remedy = "Leave out --port to take a free one." + " Check that the address is this computer's." * (
+            address != LOOPBACK
+        )
+        raise VrreplayError(cause, remedy) from error
+
+
+def _one_address(text: str) -> str:
+    with suppress(ValueError):
+        if not (address := ipaddress.IPv4Address(text)).is_unspecified:
+            return str(address)
+    raise InputError("--share", f"'{text}' is not one IP address.", "Give this computer's, such as 192.168.1.20.")
+
+
+def serve(station: Station, port: int, share: str | None, announce: Callable[[list[str]], None]) -> None:
+    """Until Ctrl-C, which first ends a running session in good order."""
+    if station.server_url:
+        server_engine(station.server_url)
+    addresses, token = list(dict.fromkeys([LOOPBACK, _one_address(share or LOOPBACK)])), secrets.token_urlsafe(32)
+    with ExitStack() as stack:
+        stack.enter_context(closing(station))
+        sockets = []
+        for address in addresses:
+            sockets.append(stack.enter_context(_listening(address, port)))
+            port = sockets[0].getsockname()[1]
+        guarded = Guard(_application(station), token, [*addresses, "localhost"], port)
+        level = "info" if station.debug else "critical"
+        config = uvicorn.Config(
+            guarded, log_level=level, access_log=False, lifespan="off", ws="none", timeout_graceful_shutdown=1
+        )
+        log.info("The console runs until you press Ctrl-C here. Keep its address to yourself.")
+        if len(addresses) > 1:
+            log.warning("The second address is not encrypted. Use it on a network of the lab's own.")
+        announce([f"http://{address}:{port}/?token={token}" for address in addresses])
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        with suppress(KeyboardInterrupt):
+            uvicorn.Server(config).run(sockets)

@@ -1,0 +1,62 @@
+"""Fetching from the records what a participant was shown, so that it can be shown again."""
+
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from vrreplay.errors import InputError, suggest
+from vrreplay.records import schema
+from vrreplay.records.catalogue import list_sessions, require_sessions
+from vrreplay.records.databases import open_records
+from vrreplay.records.history import quality_of
+from vrreplay.records.logs import read_attempt
+from vrreplay.replay.showing import RecordedHead, Showing
+from vrreplay.session.stimuli import with_trace
+from vrreplay.study.plan import Plan
+from vrreplay.study.steps import ReplayStep
+from vrreplay.textfiles import sha256_of
+
+
+def showings_in(connection: sa.Connection, session: str) -> list[tuple[str, int]]:
+    """The step and attempt of each, in order."""
+    poses = schema.poses.c
+    query = sa.select(poses.step, poses.attempt).where(poses.session == session).group_by(poses.step, poses.attempt)
+    return [(step, attempt) for step, attempt in connection.execute(query.order_by(sa.func.min(poses.seq)))]
+
+
+def recorded_head(connection: sa.Connection, session: str, step: str, attempt: int) -> RecordedHead:
+    columns = ("replay_time_s", "x", "y", "z", "qx", "qy", "qz", "qw")
+    if not len(table := read_attempt(connection, schema.poses, (session, step, attempt), *columns)):
+        raise InputError("--attempt", f"No frame of '{step}' was shown in attempt {attempt}.", "Leave out --attempt.")
+    return RecordedHead(table[:, 0], table[:, 1:])
+
+
+def _as_it_was(step: ReplayStep, plan: Plan) -> ReplayStep:
+    step = with_trace(step)
+    for setting in ("trace", "geometry"):
+        if checksum := plan.checksums.get(f"{step.name}: {setting}"):
+            path = Path(getattr(step, setting))
+            if not path.is_file() or sha256_of(path) != checksum:
+                raise InputError(path, "It has moved or changed since the session.", "Put the original back there.")
+    return step
+
+
+def recall(connection: sa.Connection, session: str, name: str | None, attempt: int | None) -> Showing:
+    """By default the first replay, and its last attempt."""
+    last_attempts = dict(showings_in(connection, session))
+    if not last_attempts:
+        raise InputError("--participant", "No replay was shown in their session.", "See 'vrreplay sessions'.")
+    if (name := name or next(iter(last_attempts))) not in last_attempts:
+        raise InputError("--step", f"No replay '{name}' was shown in this session.", suggest(name, last_attempts))
+    head = recorded_head(connection, session, name, attempt or last_attempts[name])
+    stored = connection.scalar(sa.select(schema.sessions.c.plan).where(schema.sessions.c.session == session))
+    plan = Plan.model_validate_json(stored or "")
+    step = next(step for step in plan.steps if isinstance(step, ReplayStep) and step.name == name)
+    return Showing(_as_it_was(step, plan), quality_of(connection, session) or "high", head)
+
+
+def recall_latest(data: Path, participant: str, name: str | None, attempt: int | None) -> Showing:
+    """From a participant's latest session."""
+    with open_records(data, None) as connection:
+        entries = require_sessions(participant, list_sessions(connection, data))
+        return recall(connection, entries[-1].session, name, attempt)
