@@ -55,7 +55,7 @@ export function show(live) {
   write($("position"), !running ? "" : [
     `Step ${live.number} of ${live.steps}`,
     live.next && `next: ${live.next}`,
-    live.session_left_s && `at least ${clock(live.session_left_s)} to go`,
+    live.session_left_s && `at least ${clock(Math.ceil(live.session_left_s))} to go`,
   ].filter(Boolean).join(" · "));
   write($("advice"), running ? live.advice : ENDINGS[live.status]);
   $("advice").classList.toggle("caution", running && (live.deciding || live.paused));

@@ -102,6 +102,7 @@ vec3 painted(out float relief, out float gloss) {
     relief = cloth ? 0.02 * noise.r : strands ? 0.003 * noise.r : 0.0;
     gloss = material == EYE ? 1.0 : strands ? 0.12 * noise.g : material <= FACE ? 0.07 : 0.0;
 
+    if (outfit_and_beard.x < 0.0) return base_colour;  // which shows fear
     if (material == FACE) return face(grain, pixel) * (0.96 + 0.08 * grain);
     if (material == EYE) return eyeball(pixel);
     if (strands) return base_colour * (0.3 + 0.9 * noise.g + 0.5 * noise.r);

@@ -25,7 +25,15 @@ vec3 from_palette(int palette_row, float draw) {
     return texelFetch(palette, palette_row * PALETTE_COLOURS + int(fract(draw) * PALETTE_COLOURS)).rgb;
 }
 
+// From a calm blue through green and yellow to red.
+vec3 colour_of_fear(float fear) {
+    const vec3 STOPS[4] = vec3[](vec3(0.02, 0.1, 0.5), vec3(0.02, 0.45, 0.3), vec3(0.9, 0.65, 0.02), vec3(0.7, 0.01, 0.01));
+    int below = min(int(3.0 * fear), 2);
+    return mix(STOPS[below], STOPS[below + 1], 3.0 * fear - float(below));
+}
+
 vec3 colour_of(int part, int person, float outfit) {
+    if (outfit < 0.0) return colour_of_fear(-1.0 - outfit);
     if (part <= FACE) return texelFetch(looks, 4 * person).rgb * (0.9 + 0.2 * fract(outfit * 71.0));
     if (part == HAIR) return texelFetch(looks, 4 * person + 1).rgb * (0.75 + 0.5 * fract(outfit * 113.0));
     if (part == FRAME) return vec3(0.02);

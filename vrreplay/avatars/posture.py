@@ -47,6 +47,8 @@ class Bearing(NamedTuple):
     lean_right: float
     lean_ahead: float
     """Metres by which the head is held aside."""
+    fear: float
+    """From 0 to 1. The afraid duck, raise their hands and look about them."""
 
 
 @kernel
@@ -120,10 +122,12 @@ def _pose_arm(
     guard = bearing.crowding * (
         mix(1.75, 2.1, fraction(habit * 9 + 0.1 * side)) if habit < 0.45 else 0.35 + 0.5 * habit
     )
-    swing *= 1 - 0.8 * bearing.crowding
-    spread = skeleton[sk.MEASURES, sk.ARM_SPREAD] * (1 - 0.45 * bearing.crowding) + 0.06 * run
-    forward = swing - 0.05 + 0.24 * bearing.crowding - 0.25 * run
-    inward = 0.2 + 0.55 * bearing.crowding + 0.15 * run
+    guard = mix(guard, mix(1.7, 2.25, fraction(habit * 5 + 0.3 * side)), bearing.fear)
+    drawn_in = max(bearing.crowding, bearing.fear)
+    swing *= 1 - 0.8 * drawn_in
+    spread = skeleton[sk.MEASURES, sk.ARM_SPREAD] * (1 - 0.45 * drawn_in) + 0.06 * run
+    forward = swing - 0.05 + 0.24 * drawn_in + 0.35 * bearing.fear - 0.25 * run
+    inward = 0.2 + 0.55 * drawn_in + 0.15 * run
     upper = compose(compose(chest, nudge(forward, -outward * spread, 0.0)), nudge(0.0, 0.0, outward * inward))
     bend = max(0.2 + 0.12 * habit + 0.9 * max(swing, -0.05) * (1 - 0.7 * run) + 1.2 * run, guard)
     set_bone(matrices, sk.UPPER_ARM + side, upper, row(skeleton, sk.UPPER_ARM + side), shoulder)
@@ -146,13 +150,21 @@ def pose(matrices: np.ndarray, skeleton: np.ndarray, left: Foot, right: Foot, be
     hips = nudge(-0.05 * run, -1.1 * weight, -0.11 * lead)
     pelvis = (weight + 0.35 * bearing.lean_right, 0.35 * bearing.lean_ahead - 0.01, 0.0)
     height = hip_height * (1.01 - 0.018 * moving - run * (0.045 + 0.03 * math.cos(2 * cycle - 0.4)))
+    height -= 0.035 * hip_height * bearing.fear
     height = _smooth_min(height, _highest_pelvis(skeleton, 0, pelvis, hips, left))
     height = _smooth_min(height, _highest_pelvis(skeleton, sk.RIGHT, pelvis, hips, right))
     pelvis = (pelvis[0], pelvis[1], max(height, (1 - DEEPEST_CROUCH) * hip_height))
     set_bone(matrices, sk.PELVIS, hips, row(skeleton, sk.PELVIS), pelvis)
 
     glance = _drift(time_s, temperament, 3.6) ** 3 * bearing.liveliness * mix(0.85, 0.35, moving) * (1 - run)
-    stoop = 0.02 * min(bearing.speed, 2.0) + 0.1 * run + 0.04 * fraction(temperament * 3.1) - 0.008 * breath
+    glance = mix(glance, 0.9 * _drift(time_s, temperament, 1.1), bearing.fear)
+    stoop = (
+        0.2 * bearing.fear
+        + 0.02 * min(bearing.speed, 2.0)
+        + 0.1 * run
+        + 0.04 * fraction(temperament * 3.1)
+        - 0.008 * breath
+    )
     trunk = nudge(
         -stoop - 1.3 * bearing.lean_ahead, 0.5 * weight + 1.3 * bearing.lean_right, 0.1 * lead + 0.15 * glance
     )
@@ -183,6 +195,6 @@ def walk_cycles(skeletons: np.ndarray, speeds: np.ndarray, frames: int) -> np.nd
         skeleton, speed, phase = skeletons[person], speeds[index], frame / frames
         left = _straight_foot(skeleton, 0, phase, speed)
         right = _straight_foot(skeleton, sk.RIGHT, fraction(phase + 0.5), speed)
-        bearing = Bearing(phase, speed, 0.0, fraction(person * 0.618034), 0.0, 0.0, 0.0, 0.0)
+        bearing = Bearing(phase, speed, 0.0, fraction(person * 0.618034), 0.0, 0.0, 0.0, 0.0, 0.0)
         pose(table[person, index, frame], skeleton, left, right, bearing)
     return table

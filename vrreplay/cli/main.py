@@ -11,6 +11,7 @@ import typer
 from vrreplay import __version__
 from vrreplay.cli import (
     avatars,
+    calibrate,
     check,
     console,
     convert,
@@ -20,6 +21,7 @@ from vrreplay.cli import (
     export,
     info,
     init,
+    optimize,
     physio_align,
     physio_eda,
     physio_info,
@@ -38,7 +40,8 @@ COMMANDS = (
     *(demo.demo, doctor.doctor, avatars.avatars),
     *(init.init, check.check, prepare.prepare, run.run, console.console),
     *(sessions.sessions, export.export, report.report, rehearse.rehearse, sync.sync, erase.erase),
-    *(replay.replay, info.info, convert.convert, simulate.simulate),
+    *(replay.replay, info.info, convert.convert),
+    *(simulate.simulate, optimize.optimize, calibrate.calibrate),
 )
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)

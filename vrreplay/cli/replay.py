@@ -22,6 +22,7 @@ def replay(
     ] = None,
     video: Annotated[Path | None, typer.Option(metavar="OUT.mp4", help="Save the replay as a film and exit.")] = None,
     view: Annotated[options.View, typer.Option(help="Of the snapshot or the film.")] = options.View.FIRST_PERSON,
+    height: Annotated[float, typer.Option(min=3, max=1000, help="Of the view from above, at most, in metres.")] = 26,
     size: Annotated[str, typer.Option(help="Of the snapshot or the film.")] = "1280x720",
     video_rate: Annotated[int, typer.Option(min=1, max=240, help="Pictures a second in the film.")] = 25,
     seed: Annotated[int, typer.Option(min=0, max=2**32 - 1, help="Chooses who plays whom.")] = 0,
@@ -85,7 +86,7 @@ def replay(
     if not (snapshot or video):
         watch(built, display, preset, head)
         return
-    photographer = Photographer(built, pixels, preset, above=view == options.View.ABOVE, head=head)
+    photographer = Photographer(built, pixels, preset, above=view == options.View.ABOVE, height=height, head=head)
     if snapshot:
         photographer.save_picture(snapshot, photographer.length_s / 2 if moment_s is None else moment_s)
     if video:

@@ -91,6 +91,7 @@ class Photographer:
         quality: str,
         *,
         above: bool = False,
+        height: float = HIGHEST_CAMERA,
         head: RecordedHead | None = None,
     ) -> None:
         canvas = Canvas(windowed=False, quality="high" if quality == "auto" else quality)
@@ -99,10 +100,11 @@ class Photographer:
             canvas.quality = replace(canvas.quality, level_reach=_REACH_FROM_ABOVE)
         self.display, self._above, self._head = Offscreen(canvas, size), above, head
         self.scene, self.length_s = _scene(canvas, replay, roofs=not above), _length_s(replay, head)
+        self.scene.crowd.colour_by_fear, self._height = above and replay.has_fear, height
 
     def _overhead(self, time_s: float) -> p3d.TransformState:
         """North is up. A small venue is shown whole; in a large one the camera keeps over the walker."""
-        replay, height = self.scene.replay, HIGHEST_CAMERA
+        replay, height = self.scene.replay, self._height
         x, y, z, _ = replay.viewpoint.path(time_s)
         if replay.venue.floors:
             west, south, east, north = replay.venue.walkable.bounds

@@ -14,10 +14,10 @@ from vrreplay.replay.casting import Cast
 from vrreplay.replay.density import CELLS, density_at, map_corner, map_density
 from vrreplay.replay.footsteps import feet_at, gait_at
 from vrreplay.replay.occlusion import HIDING_DISTANCE, Bodies, unhidden
-from vrreplay.replay.positions import locate, new_cursor, place_at
+from vrreplay.replay.positions import locate, new_cursor, place_at, value_at
 from vrreplay.replay.quality import QUALITIES, Quality
 from vrreplay.replay.replay import Replay
-from vrreplay.replay.tracks import HEADING, Tracks
+from vrreplay.replay.tracks import FEAR, HEADING, Tracks
 from vrreplay.replay.visibility import View, in_view, split_by_distance
 
 # The columns of an instance. A pixel is drawn if its dither value lies from FROM up to TO.
@@ -80,7 +80,7 @@ class Crowd:
         heights = (pool.skeletons[replay.cast.person, sk.MEASURES, sk.EYE_HEIGHT] + ABOVE_THE_EYES) * replay.cast.scale
         solid_s = self._lives_s + np.array([ARRIVAL_S, -ARRIVAL_S])
         self._bodies = Bodies(heights.astype(np.float32), self._cursor.headings, solid_s)
-        self.leave_out_hidden = True
+        self.leave_out_hidden, self.colour_by_fear = True, False
 
     def fill(self, replay_time_s: float, view: View, buffers: Buffers) -> Instances:
         replay, time_s = self._replay, self._replay.window.start_s + replay_time_s
@@ -107,6 +107,8 @@ class Crowd:
             buffers,
             people,
         )
+        if self.colour_by_fear:
+            _colour_by_fear(replay.tracks, self._cursor.row, sighting, time_s, people)
         return _sort_into_levels(people, self._distances[seen], self._reach)
 
 
@@ -127,15 +129,13 @@ def _describe(
         agent = sighting.agents[present]
         row, person = rows[agent], cast.person[agent]
         phase, speed, people[index, INCLINE] = gait_at(tracks, agent, row, time_s)
-        end = min(row + 1, tracks.offsets[agent + 1] - 1)
-        share = (time_s - tracks.time_s[row]) / max(tracks.time_s[end] - tracks.time_s[row], 1e-9)
         pace = 0
         for limit in speed_limits:
             pace += speed > limit
         frame = math.floor((phase + cast.temperament[agent]) * TABLE_FRAMES + 0.5) % TABLE_FRAMES
         for axis in range(3):
             people[index, X + axis] = sighting.xyz[present, axis]
-        people[index, YAW] = (1 - share) * tracks.samples[row, HEADING] + share * tracks.samples[end, HEADING]
+        people[index, YAW] = value_at(tracks, agent, row, time_s, HEADING)
         people[index, POSE] = -1 - ((person * len(TABLE_SPEEDS) + pace) * TABLE_FRAMES + frame)
         people[index, PERSON], people[index, SCALE], people[index, OUTFIT] = (
             person,
@@ -144,6 +144,14 @@ def _describe(
         )
         people[index, TO] = min(time_s - lives_s[agent, 0], lives_s[agent, 1] - time_s, ARRIVAL_S) / ARRIVAL_S
     return people
+
+
+@kernel
+def _colour_by_fear(tracks: Tracks, rows: np.ndarray, sighting: Sighting, time_s: float, people: np.ndarray) -> None:
+    """The shader takes an outfit from -1 down to -2 as a degree of fear."""
+    for index, present in enumerate(sighting.seen):
+        agent = sighting.agents[present]
+        people[index, OUTFIT] = -1 - value_at(tracks, agent, rows[agent], time_s, FEAR)
 
 
 @kernel
@@ -194,7 +202,10 @@ def _pose_nearest(
         left, right = feet_at(tracks, agent, row, time_s, here, skeleton, scale, temperament)
         lean_right, lean_ahead, solid = _make_room(here, skeleton[sk.MEASURES, sk.EYE_HEIGHT] * scale, viewer)
         crowding = liveliness * ramp(1.5, 4.5, density_at(buffers.density, corner, here[0], here[1]))
-        bearing = Bearing(phase + temperament, speed, time_s, temperament, crowding, liveliness, lean_right, lean_ahead)
+        fear = liveliness * value_at(tracks, agent, row, time_s, FEAR)
+        bearing = Bearing(
+            phase + temperament, speed, time_s, temperament, crowding, liveliness, lean_right, lean_ahead, fear
+        )
         pose(buffers.poses[index], skeleton, left, right, bearing)
         since_blink = (time_s + 100 * temperament + 0.7 * math.sin(time_s / 3 + 50 * temperament)) % (
             2.8 + 2.5 * temperament

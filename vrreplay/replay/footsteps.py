@@ -8,7 +8,7 @@ from vrreplay.avatars import skeleton as sk
 from vrreplay.avatars.gait import Foot, Footprint, place_foot
 from vrreplay.avatars.quaternions import fraction
 from vrreplay.kernels import kernel
-from vrreplay.replay.positions import place_at, stretch
+from vrreplay.replay.positions import place_at, stretch, value_at
 from vrreplay.replay.tracks import INCLINE, LOOK_AROUND_S, PHASE, SPEED, VX, VY, Tracks
 
 LONGEST_REACH = 2.2
@@ -18,13 +18,8 @@ LONGEST_REACH = 2.2
 @kernel
 def gait_at(tracks: Tracks, agent: int, row: int, time_s: float) -> tuple[float, float, float]:
     """Phase, speed and the floor's incline."""
-    rows, (end, length_s) = tracks.samples, stretch(tracks, agent, row)
-    share = (time_s - tracks.time_s[row]) / length_s
-    return (
-        rows[row, PHASE] + share * (rows[end, PHASE] - rows[row, PHASE]),
-        rows[row, SPEED] + share * (rows[end, SPEED] - rows[row, SPEED]),
-        rows[row, INCLINE] + share * (rows[end, INCLINE] - rows[row, INCLINE]),
-    )
+    phase, speed = value_at(tracks, agent, row, time_s, PHASE), value_at(tracks, agent, row, time_s, SPEED)
+    return phase, speed, value_at(tracks, agent, row, time_s, INCLINE)
 
 
 @kernel

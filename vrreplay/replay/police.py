@@ -36,5 +36,6 @@ def with_officers(trace: Trace, from_s: float, to_s: float) -> Trace:
         time_s=np.r_[trace.time_s, posts[:, 0]],
         xy=np.vstack([trace.xy, posts[:, 1:3]]),
         z=None if trace.z is None else np.r_[trace.z, np.full(len(rows), np.nan)],
+        fear=None if trace.fear is None else np.r_[trace.fear, np.zeros(len(rows))],
         facing=np.r_[trace.facing, posts[:, 3].astype(np.float32)],
     )

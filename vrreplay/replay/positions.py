@@ -71,6 +71,13 @@ def place_at(tracks: Tracks, agent: int, row: int, time_s: float) -> tuple[float
     )
 
 
+@kernel
+def value_at(tracks: Tracks, agent: int, row: int, time_s: float, column: int) -> float:
+    """One column of the samples, along a straight line between them."""
+    rows, (end, length_s) = tracks.samples, stretch(tracks, agent, row)
+    return rows[row, column] + (time_s - tracks.time_s[row]) / length_s * (rows[end, column] - rows[row, column])
+
+
 @allocating_kernel
 def path_of(tracks: Tracks, agent: int, times_s: np.ndarray) -> np.ndarray:
     """`place_at` for many times."""

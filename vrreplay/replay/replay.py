@@ -33,6 +33,7 @@ class Replay:
     """The agents who are drawn."""
     viewpoint: Viewpoint
     jumps: int
+    has_fear: bool
 
     def neighbours(self) -> np.ndarray:
         """How many people are shown within NEIGHBOUR_RADIUS of the viewpoint at each whole second."""
@@ -66,4 +67,5 @@ def build_replay(step: ReplayStep, trace: Trace, window: Window, pool: Pool) -> 
         shown=np.setdiff1d(np.flatnonzero(cast.lot < step.crowd), followed),
         viewpoint=plan_viewpoint(tracks, followed, window, step),
         jumps=count_jumps(trace.offsets, trace.time_s, trace.xy, window.start_s, window.end_s),
+        has_fear=trace.fear is not None,
     )

@@ -13,7 +13,7 @@ from vrreplay.traces.trace import Trace
 from vrreplay.venue.heights import FloorHeights
 from vrreplay.venue.model import Venue
 
-X, Y, Z, VX, VY, HEADING, PHASE, SPEED, INCLINE = range(9)
+X, Y, Z, VX, VY, HEADING, PHASE, SPEED, INCLINE, FEAR = range(10)
 SMOOTHING_LIMIT = 0.14
 """Smoothing moves a body by less than this many metres."""
 JUMP_SPEED = 6.0
@@ -31,7 +31,7 @@ _MARGIN_S = 4.0
 
 
 class Tracks(NamedTuple):
-    """Agent `i` owns rows `offsets[i]` up to `offsets[i + 1]`. `samples` has the columns X to INCLINE,
+    """Agent `i` owns rows `offsets[i]` up to `offsets[i + 1]`. `samples` has the columns X to FEAR,
     with positions counted from the replay's origin and the gait's phase in strides."""
 
     offsets: np.ndarray
@@ -48,7 +48,8 @@ def span_needed(from_s: float, to_s: float) -> tuple[float, float]:
 def build_tracks(trace: Trace, origin: np.ndarray, hip_heights: np.ndarray, smoothing_s: float) -> Tracks:
     """`trace` must have its facing."""
     assert trace.facing is not None
-    samples = np.empty((len(trace.time_s), 9), np.float32)
+    samples = np.empty((len(trace.time_s), FEAR + 1), np.float32)
+    samples[:, FEAR] = 0 if trace.fear is None else trace.fear.clip(0, 1)
     samples[:, Z], gradient = FloorHeights(trace.venue or Venue()).at(trace.xy)
     samples[:, HEADING] = trace.facing
     samples[:, INCLINE] = np.arctan(gradient[:, 1] * np.cos(trace.facing) - gradient[:, 0] * np.sin(trace.facing))

@@ -1,8 +1,5 @@
 """Traces that a protocol has simulated, kept in the cache."""
 
-import hashlib
-from pathlib import Path
-
 from filelock import FileLock
 
 from vrreplay.locations import cached
@@ -10,18 +7,13 @@ from vrreplay.simulation import runs
 from vrreplay.simulation.engine import Simulation
 from vrreplay.simulation.scenario_files import ScenarioFile
 from vrreplay.simulation.sweeps import Job, run_all
+from vrreplay.simulation.workers import Workers
 from vrreplay.study.steps import ReplayStep, Simulated
 
 
 def _job(wanted: Simulated) -> Job:
-    """Its folder is named for all that decides the trace, the simulator's own code included."""
     variant = ScenarioFile(wanted.scenario).variant(wanted.strategy, wanted.minutes)
-    digest = hashlib.sha256(
-        f"{wanted.seed} {variant.scenario.model_dump_json()} {variant.venue.model_dump_json()}".encode()
-    )
-    for source in sorted(Path(runs.__file__).parent.glob("*.py")):
-        digest.update(source.read_bytes())
-    return Job(variant, wanted.seed, cached("traces", digest.hexdigest()[:16]))
+    return Job(variant, wanted.seed, cached("traces", variant.fingerprint(wanted.seed)))
 
 
 def with_trace(step: ReplayStep) -> ReplayStep:
@@ -31,7 +23,7 @@ def with_trace(step: ReplayStep) -> ReplayStep:
     with FileLock(job.folder.with_suffix(".lock")):
         if not (done := job.folder / "complete").exists():
             Simulation(job.variant, job.seed)
-            (summary,) = run_all([job], f"Simulating {job.variant.scenario.name} (once)")
+            (summary,) = run_all([job], f"Simulating {job.variant.scenario.name} (once)", Workers())
             if not (summary and summary["complete"]):
                 raise KeyboardInterrupt
             done.touch()

@@ -5,7 +5,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from vrreplay.kernels import allocating_kernel
-from vrreplay.simulation.scenario import Scenario, Source
+from vrreplay.simulation.scenario import DENSEST_FILL, Fill, Scenario, Source
 
 ADMISSION_S = 1.0
 ELBOW_ROOM = 0.5
@@ -26,6 +26,17 @@ def spread_over(room: BaseGeometry, density: float, rng: np.random.Generator) ->
     return places[shapely.intersects_xy(room, places)]
 
 
+def places_for(fill: Fill, room: BaseGeometry, rng: np.random.Generator) -> np.ndarray:
+    """With a `count`, fewer if they do not fit."""
+    if fill.at:
+        places = shapely.get_coordinates(room)
+        return places + rng.uniform(-fill.jitter, fill.jitter, places.shape) if fill.jitter else places
+    density = min(fill.density or (fill.count or 0) / room.area, DENSEST_FILL)
+    while len(places := spread_over(room, density, rng)) < (fill.count or 0) and density < DENSEST_FILL:
+        density *= 1.01
+    return rng.permutation(places)[: fill.count] if fill.count else places
+
+
 def _random_spots(room: BaseGeometry, rng: np.random.Generator) -> np.ndarray:
     triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(room))
     chosen = rng.choice(triangles, _SPOTS, p=shapely.area(triangles) / shapely.area(triangles).sum())
@@ -39,10 +50,11 @@ class Inflow:
         self._from_s = np.array([max(scenario.seconds(moment), 0) for moment, _ in source.flow])
         self._until_s = np.r_[self._from_s[1:], np.inf]
         self._a_second = np.array([flow for _, flow in source.flow]) / 60
-        self.admitted = 0
+        self.admitted, self._most = 0, source.count or np.inf
 
     def due_by(self, time_s: float) -> int:
-        return int(self._a_second @ np.maximum(np.minimum(time_s, self._until_s) - self._from_s, 0) + 1e-6)
+        due = self._a_second @ np.maximum(np.minimum(time_s, self._until_s) - self._from_s, 0)
+        return int(min(due + 1e-6, self._most))
 
     def admit(self, time_s: float, people: np.ndarray) -> np.ndarray:
         """Places for as many of those who are due as there is room for."""

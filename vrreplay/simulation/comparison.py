@@ -2,11 +2,11 @@
 
 import json
 from pathlib import Path
+from statistics import mean, stdev
 from typing import Any
 
 from vrreplay import pages
-from vrreplay.simulation import figures
-from vrreplay.simulation.runs import SUMMARY
+from vrreplay.simulation import figures, passage
 from vrreplay.simulation.scenario import Hypothesis
 from vrreplay.simulation.sweeps import Job
 from vrreplay.spreadsheets import write_csv
@@ -68,17 +68,39 @@ def _html_verdict(name: str, found: dict[str, Any]) -> str:
     return claim + (pages.table(rows) if found["pairs"] else "")
 
 
-def write_report(jobs: list[Job], out: Path) -> Results:
-    scenario = jobs[0].variant.scenario
-    named = {job.variant.strategy or scenario.name: job for job in jobs}
-    results = {name: json.loads((job.folder / SUMMARY).read_text(encoding="utf-8")) for name, job in named.items()}
+def _over_seeds(runs: dict[str, list[dict[str, Any]]], out: Path) -> list[list[object]]:
+    """Writes every run's measures, and returns their means and standard deviations."""
+    everyone = [summary for own in runs.values() for summary in own]
+    labels = {key: label for key, label in (COLUMNS | passage.COLUMNS).items() if all(key in each for each in everyone)}
+    rows = ([name, summary["seed"], *map(summary.get, labels)] for name, own in runs.items() for summary in own)
+    write_csv(out / "runs.csv", ["strategy", "seed", *labels], rows)
+
+    def spread(own: list[dict[str, Any]], key: str) -> str:
+        values = [summary[key] for summary in own]
+        return f"{mean(values):,.2f}" + (f" ± {stdev(values):,.2f}" if len(values) > 1 else "")
+
+    lines: list[list[object]] = [[label, *(spread(own, key) for own in runs.values())] for key, label in labels.items()]
+    return [["Mean ± SD", *runs], *lines]
+
+
+def write_report(jobs: list[Job], summaries: list[dict[str, Any]], out: Path) -> list[list[object]]:
+    """Returns the main table. With several seeds, tables and verdicts go by the means, and figures by the first."""
+    scenario, named, runs = jobs[0].variant.scenario, dict[str, Job](), dict[str, list[dict[str, Any]]]()
+    for job, summary in zip(jobs, summaries, strict=True):
+        named.setdefault(name := job.variant.strategy or scenario.name, job)
+        runs.setdefault(name, []).append(summary)
+    results = {
+        name: own[0] | {key: round(mean(each[key] for each in own), 4) for key in COLUMNS} for name, own in runs.items()
+    }
+    seeds = len(jobs) // len(runs)
+    main_table = _over_seeds(runs, out) if seeds > 1 or scenario.measuring.passage else table(results)
     write_csv(out / "table.csv", ["strategy", *COLUMNS], table(results)[1:])
     verdicts = {name: verdict(hypothesis, results) for name, hypothesis in scenario.hypotheses.items()}
     (out / "hypotheses.json").write_text(json.dumps(verdicts, indent=2) + "\n", encoding="utf-8")
     casualties = [[name, *summary["thesis_rule_of_thumb"].values()] for name, summary in results.items()]
     parts = [
-        pages.paragraph(f"{scenario.minutes:g} simulated minutes, one run a strategy, seed {jobs[0].seed}."),
-        pages.table(table(results)),
+        pages.paragraph(f"{scenario.minutes:g} simulated minutes. Runs a strategy: {seeds}, from seed {jobs[0].seed}."),
+        pages.table(main_table),
         (pages.heading("Hypotheses") + pages.paragraph(f"Differences under {NOTICEABLE:.0%} count as none."))
         * bool(verdicts),
         *(_html_verdict(name, found) for name, found in verdicts.items()),
@@ -90,4 +112,4 @@ def write_report(jobs: list[Job], out: Path) -> Results:
         pages.table([["Strategy", "Peak danger zones", "Dead", "Injured"], *casualties]),
     ]
     pages.write_page(out / REPORT, scenario.name, parts)
-    return results
+    return main_table

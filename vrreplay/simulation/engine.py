@@ -3,19 +3,21 @@
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 from shapely.geometry.base import BaseGeometry
 
 from vrreplay.kernels import allocating_kernel, single
-from vrreplay.simulation import neighbours, squeezing
-from vrreplay.simulation.arrivals import ADMISSION_S, Inflow, spread_over
+from vrreplay.simulation import cooperation, neighbours, squeezing
+from vrreplay.simulation.arrivals import ADMISSION_S, Inflow, places_for
+from vrreplay.simulation.contagion import fleeing
+from vrreplay.simulation.contagion.minds import Minds
 from vrreplay.simulation.crowding import Crowding, empty_crowding, survey
 from vrreplay.simulation.forces import advance
 from vrreplay.simulation.navigation import Navigator, Ways
 from vrreplay.simulation.parameters import STEPS_A_TICK, TICK_S, Forces, Manners
-from vrreplay.simulation.people import NOBODY, PERSON
+from vrreplay.simulation.people import NOBODY, PERSON, WAITING
 from vrreplay.simulation.reachability import require_reachable
-from vrreplay.simulation.scenario import Source
+from vrreplay.simulation.scanning import scan
+from vrreplay.simulation.scenario import Fill, Source
 from vrreplay.simulation.scenario_files import Variant
 from vrreplay.simulation.site import Site
 from vrreplay.simulation.steering import choose_aim, find_way, follow_routes, steer
@@ -47,6 +49,9 @@ class Simulation:
         self._model = model = scenario.model
         self._forces = Forces._make(single(getattr(model, name)) for name in Forces._fields)
         self._manners = Manners._make(float(getattr(model, name)) for name in Manners._fields)
+        if model.perception == "goffman":  # which takes the place of the density map
+            self._manners = self._manners._replace(jam_density=0.0, sidestep=0.0, keep_right=0.0)
+        self.minds = Minds(scenario.contagion, scenario, self.site) if scenario.contagion.enabled else None
         self._reach = single(min(2 * model.radius + 3 * model.repulsion_range, THESIS_NEIGHBOURHOOD))
         self._walls = index_walls(walkable, self.site.barrier_lines)
         self._crowding = empty_crowding(walkable)
@@ -75,27 +80,39 @@ class Simulation:
         """Those who were due, but for whom their source had no room."""
         return sum(max(inflow.due_by(self.time_s) - inflow.admitted, 0) for inflow in self._inflows)
 
+    @property
+    def expected(self) -> int:
+        """Those who have yet to come from the sources before the scenario ends."""
+        return sum(inflow.due_by(60 * self.variant.scenario.minutes) - inflow.admitted for inflow in self._inflows)
+
     def _populate(self, rooms: dict[tuple[str, str], BaseGeometry]) -> None:
         scenario, expected = self.variant.scenario, 0.0
         for key, name, origin in scenario.origins():
             room = rooms[key, name]
             if isinstance(origin, Source):
                 self._inflows.append(Inflow(origin, scenario, room, self._rng))
-            expected += (
-                self._inflows[-1].due_by(60 * scenario.minutes)
-                if key == "sources"
-                else room.area * (getattr(origin, "density", 0) or 0)
-            )
+                expected += self._inflows[-1].due_by(60 * scenario.minutes)
+            else:
+                expected += origin.count or room.area * (origin.density or 0)
             if expected > MAX_AGENTS:
                 cause = f"With '{name}', more than {MAX_AGENTS:,} people would take part."
                 raise self.variant.file.error([key, name], cause, "Lower the flow, the density or the minutes.")
-            if not isinstance(origin, Source):
-                self._add(
-                    spread_over(room, origin.density, self._rng) if origin.density else shapely.get_coordinates(room),
-                    origin.routes,
-                )
+            if isinstance(origin, Fill):
+                self._fill(name, origin, room)
 
-    def _add(self, places: np.ndarray, shares: dict[str, float]) -> None:
+    def _fill(self, name: str, fill: Fill, room: BaseGeometry) -> None:
+        if len(places := places_for(fill, room, self._rng)) < (fill.count or 0):
+            cause = f"Only {len(places):,} people fit into '{name}'."
+            raise self.variant.file.error(["fills", name, "count"], cause, "Lower the count, or widen the area.")
+        new = self._add(places, fill.routes)
+        if fill.speeds:
+            new["free_speed"] = fill.speeds
+        if not fill.routes:
+            towards = np.subtract(fill.facing, self.site.origin) - places if fill.facing else None
+            turn = self._rng.uniform(0, 2 * np.pi, len(new)) if towards is None else np.arctan2(*towards.T[::-1])
+            new["aim_x"], new["aim_y"], new["face_x"], new["face_y"] = *places.T, np.cos(turn), np.sin(turn)
+
+    def _add(self, places: np.ndarray, shares: dict[str, float]) -> np.ndarray:
         count, model, rng = len(places), self._model, self._rng
         if self._count + count > len(self._store):
             self._store = np.concatenate([self.people, np.zeros(self._count + 2 * count, PERSON)], dtype=PERSON)
@@ -107,10 +124,13 @@ class Simulation:
         new["radius"] = model.radius + rng.uniform(-RADIUS_SPREAD, RADIUS_SPREAD, count)
         spread = model.free_speed_spread * rng.normal(size=count).clip(-2.5, 2.5)
         new["free_speed"] = new["progress"] = np.maximum(model.free_speed + spread, 0.3 * model.free_speed)
-        chances = np.cumsum([shares.get(route, 0) for route in self.site.routes])
-        new["route"] = np.searchsorted(chances, rng.random(count) * chances[-1], side="right")
-        _orient(new, self._navigator.ways, self._crowding, rng)
+        new["route"], new["entered_s"] = WAITING, self.time_s
+        if shares:
+            chances = np.cumsum([shares.get(route, 0) for route in self.site.routes])
+            new["route"] = np.searchsorted(chances, rng.random(count) * chances[-1], side="right")
+            _orient(new, self._navigator.ways, self._crowding, rng)
         self._count, self.tally.agents = self._count + count, self.tally.agents + count
+        return new
 
     def _set_barriers(self) -> None:
         standing = [barrier.stands_at(self.time_s) for barrier in self.variant.venue.barriers]
@@ -132,24 +152,40 @@ class Simulation:
         return self._pairs[:count]
 
     def tick(self) -> None:
-        tally, ways, model = self.tally, self._navigator.ways, self._model
         self._set_barriers()
-        tally.finished += follow_routes(self.people, ways, self._rng)
+        self.tally.finished += follow_routes(self.people, self._navigator.ways, self._rng)
         if self.ticks % round(ADMISSION_S / TICK_S) == 0:
             self._admit()
         self._count = neighbours.sort_by_cell(self.people, self._cells, self._starts, self._spare)
         self._store, self._spare = self._spare, self._store
+        by_forces = not self.minds or self.minds.settings.movement == "forces"
+        if self.minds:
+            act = fleeing.choose_flight if by_forces else fleeing.step_by_the_paper
+            act(
+                self.people, self.minds.advance(self.people, self.time_s), self._walls, float(self.minds.settings.haste)
+            )
+        if by_forces and self._count:
+            self._steer()
+            self._move()
+        self.tally.agent_steps += self._count * STEPS_A_TICK
+        self.ticks += 1
+
+    def _steer(self) -> None:
         survey(self.people, self._crowding)
         self._navigator.keep_current(self.time_s)
-        steer(self.people, ways, self._crowding, self._manners)
-        squeezers = squeezing.carry_on(self.people, model.stuck_speed)
-        pairs = self._find_pairs()
-        overlap, crossings = advance(self.people, pairs, squeezers, self._walls, self._forces)
-        if model.squeeze:
-            tally.squeezes += squeezing.pair_up(self.people, pairs, model.stuck_speed)
+        steer(self.people, self._navigator.ways, self._crowding, self._manners)
+        if self._model.perception == "goffman":
+            scan(self.people, self._cells, self._starts, self._walls, float(self._model.scanning_strength))
+
+    def _move(self) -> None:
+        people, tally = self.people, self.tally
+        squeezers, pairs = squeezing.carry_on(people), self._find_pairs()
+        overlap, crossings = advance(people, pairs, squeezers, self._walls, self._forces)
         tally.max_overlap, tally.wall_crossings = max(tally.max_overlap, overlap), tally.wall_crossings + crossings
-        tally.agent_steps += self._count * STEPS_A_TICK
-        self.ticks += 1
+        if self._model.squeeze:
+            cooperation.perceive(people)
+            cooperation.think(people, self._manners)
+            tally.squeezes += cooperation.pair_up(people, pairs, self._manners)
 
 
 @allocating_kernel

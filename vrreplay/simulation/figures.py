@@ -12,7 +12,7 @@ from vrreplay.simulation.runs import MAPS, READINGS
 from vrreplay.simulation.scenario import Scenario
 from vrreplay.simulation.sweeps import Job
 
-_COLOURS = ("#b5382d", "#c98a12", "#24599f", "#2e8560", "#7a4a9a", "#555b63")
+COLOURS = ("#b5382d", "#c98a12", "#24599f", "#2e8560", "#7a4a9a", "#555b63")
 _DENSEST = 9
 
 
@@ -31,7 +31,7 @@ def _over_time(readings: dict[str, pd.DataFrame], columns: dict[str, str], scena
     for axes, (column, label) in zip(figure.subplots(len(columns), squeeze=False)[:, 0], columns.items(), strict=True):
         for index, (name, table) in enumerate(readings.items()):
             if column in table:
-                style = {"color": _COLOURS[index // 2 % len(_COLOURS)], "linestyle": "--" if index % 2 else "-"}
+                style = {"color": COLOURS[index // 2 % len(COLOURS)], "linestyle": "--" if index % 2 else "-"}
                 axes.plot(
                     table["time_s"] / 60,
                     table[column],
@@ -77,7 +77,13 @@ def draw_all(jobs: dict[str, Job], out: Path) -> Iterator[tuple[str, str]]:
     named = [column for column in next(iter(readings.values())) if column.endswith(" density")]
     densities = {column: f"{column} (people/m²)" for column in named} or {"mean_density": "Mean density (people/m²)"}
     dangers = {f"danger_{least}": f"Square metres with {least} or more people" for least in (5, 7)}
+    fear = (
+        [("Fear", "fear.png", _over_time(readings, {"mean_fear": "Mean fear"}, scenario))]
+        if scenario.contagion.enabled
+        else []
+    )
     for title, file, figure in (
+        *fear,
         ("Regional density", "regional-density.png", _over_time(readings, densities, scenario)),
         ("Danger zones", "danger-zones.png", _over_time(readings, dangers, scenario)),
         ("Heat maps", "heat-maps.png", _heat_maps(jobs)),

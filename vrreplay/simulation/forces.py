@@ -16,8 +16,6 @@ GIVE = single(0.08)
 RIGID_SHARE = single(0.4)
 """Of any overlap beyond that which a step would bring, the share by which each of the two is held back."""
 DEEPEST_OVERLAP = 0.125
-WATCHED_OVERLAP = single(0.02)
-"""Well below GIVE, because being held back from one neighbour can carry a body into another."""
 FULL_CONTACT = single(0.02)
 WALL_CLEARANCE = 0.13
 
@@ -26,6 +24,7 @@ WALL_CLEARANCE = 0.13
 def _push_apart(people: np.ndarray, pairs: np.ndarray, forces: Forces, tight: np.ndarray) -> tuple[float, int]:
     """Add the forces between people. Returns the deepest overlap, and how many pairs it has listed in `tight`."""
     deepest, steepness, count = ZERO, ONE / forces.repulsion_range, 0
+    within_a_step = single(DEEPEST_OVERLAP - 2 * STEP * forces.top_speed if forces.stiffness > 0 else np.inf)
     for pair in range(len(pairs)):
         one, other = people[pairs[pair, 0]], people[pairs[pair, 1]]
         east, north = one.x - other.x, one.y - other.y
@@ -43,8 +42,21 @@ def _push_apart(people: np.ndarray, pairs: np.ndarray, forces: Forces, tight: np
             one.shift_x, one.shift_y = one.shift_x + shift * east, one.shift_y + shift * north
             other.shift_x, other.shift_y = other.shift_x - shift * east, other.shift_y - shift * north
         tight[count] = pair
-        count += overlap + STEP * closing > WATCHED_OVERLAP and forces.stiffness > 0
+        count += overlap > within_a_step
     return deepest, count
+
+
+@kernel
+def _keep_endangered(people: np.ndarray, pairs: np.ndarray, tight: np.ndarray) -> int:
+    """Move to the front of `tight` the pairs that are too deep, or would be if a step were taken back."""
+    count = 0
+    for pair in tight:
+        one, other = people[pairs[pair, 0]], people[pairs[pair, 1]]
+        stepped = abs(one.step_x) + abs(one.step_y) + abs(other.step_x) + abs(other.step_y)
+        safe = one.radius + other.radius - single(DEEPEST_OVERLAP) + stepped
+        tight[count] = pair
+        count += (one.x - other.x) ** 2 + (one.y - other.y) ** 2 < safe * safe
+    return count
 
 
 @kernel
@@ -144,5 +156,5 @@ def advance(
         for row in squeezing:
             push_past(people[row], people[people[row].partner])
         crossings += _move_all(people, walls, forces)
-        _take_back_crushing_steps(people, pairs, tight[:count])
+        _take_back_crushing_steps(people, pairs, tight[: _keep_endangered(people, pairs, tight[:count])])
     return deepest, crossings

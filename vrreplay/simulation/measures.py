@@ -8,6 +8,7 @@ import shapely
 from vrreplay.kernels import kernel
 from vrreplay.simulation.engine import Simulation
 from vrreplay.simulation.parameters import TICK_S
+from vrreplay.simulation.passage import PassageMeter
 from vrreplay.simulation.scenario import enabled
 from vrreplay.simulation.walls import crosses
 from vrreplay.venue.grids import Grid
@@ -34,6 +35,7 @@ class Measures:
         ends = np.array([part.line for part in self._lines.values()]).reshape(-1, 2, 2) - site.origin
         self._line_ends, self._crossings = ends.reshape(-1, 4), np.zeros((len(ends), 2), np.int64)
         self._earlier = simulation.people.copy()
+        self._passage = PassageMeter(simulation, settings.passage) if settings.passage else None
         self.readings: list[dict[str, float]] = []
         self.maps: list[np.ndarray] = []
 
@@ -41,6 +43,8 @@ class Measures:
         """Call after every tick."""
         simulation = self._simulation
         _count_crossings(simulation.people, self._line_ends, self._crossings)
+        if self._passage:
+            self._passage.observe()
         if simulation.ticks % self._interval == 0:
             self._read()
         if (simulation.ticks + CONGESTION_TICKS) % self._interval == 0:
@@ -57,7 +61,7 @@ class Measures:
             start - 0.5 + np.arange(count + 1) for start, count in ((grid.south, grid.rows), (grid.west, grid.columns))
         ]
         counts = np.histogram2d(people["y"], people["x"], edges)[0] * self._counted
-        self.maps.append(counts.astype(np.uint8))
+        self.maps.append(counts.clip(max=255).astype(np.uint8))
         reading = {
             "time_s": simulation.time_s,
             "present": len(people),
@@ -66,6 +70,8 @@ class Measures:
             "max_density": int(counts.max()),
             "mean_density": counts.sum() / max(self.floor.sum(), 1),
         } | {f"danger_{least}": int(np.count_nonzero(counts >= least)) for least in DANGER_DENSITIES}
+        if simulation.minds:
+            reading["mean_fear"] = float(simulation.minds.fear_of(people).sum()) / max(len(people), 1)
         for name, area in self._areas.items():
             floor = max(area.intersection(simulation.site.walkable).area, 1e-9)
             reading[f"{name}: density"] = shapely.contains_xy(area, people["x"], people["y"]).sum() / floor
@@ -94,7 +100,7 @@ class Measures:
                 "dead": DEAD_A_ZONE * peak,
                 "injured": INJURED_A_ZONE * peak,
             },
-        }
+        } | (self._passage.summary() if self._passage else {})
 
 
 @kernel

@@ -16,7 +16,7 @@ WALL_SHYNESS, WALL_SHYNESS_RANGE = 2.0, 0.4
 BARRIER_DETOUR = 2000.0
 """A fence or cordon counts as this many metres, so people go round if they can and queue at it if not."""
 FREE_DENSITY = 1.5
-RENEWAL_S = 8.0
+RENEWAL_S = 10.0
 ELSEWHERE, APPROACHING, ARRIVED = range(3)
 END = -1
 
@@ -49,7 +49,7 @@ class Navigator:
             zone[grid.inside(destination.approach)] = APPROACHING
             zone[grid.inside(shapely.buffer(destination.goal, 0.75 * cell))] = ARRIVED
         self._goals = [np.flatnonzero((zone == ARRIVED) & self._floor) for zone in zones]
-        edges = np.array([destination.edge for destination in site.destinations], np.float32)
+        edges = np.array([destination.edge for destination in site.destinations], np.float32).reshape(-1, 5)
         self.ways = Ways(grid, np.zeros((*zones.shape, 2), np.float32), zones, edges, site.legs)
         self._renewed = 0
 

@@ -58,8 +58,16 @@ class Model(Settings):
     congestion_cost: Annotated[float, _between(0, 10)] = 0.7
     sidestep: Annotated[float, _between(0, 3)] = 0.4
     keep_right: Annotated[float, _between(-1, 1)] = 0.15
+    perception: Literal["density", "goffman"] = "density"
+    scanning_strength: Annotated[float, _between(0, 2)] = 0.06
+    """The square metres a second that turn the thesis' V into a speed."""
     squeeze: bool = True
+    """The cooperation layer."""
     stuck_speed: Annotated[float, _between(0, 1)] = 0.15
+    patience: Annotated[float, _between(0, 60)] = 1.5
+    """Seconds for which someone is stuck before turning cooperative."""
+    contentment: Annotated[float, _between(0, 5)] = 0.09
+    """Metres from their first place within which someone who waits does not drift back."""
 
     @model_validator(mode="before")
     @classmethod
@@ -89,3 +97,6 @@ class Manners(NamedTuple):
     jam_density: float
     sidestep: float
     keep_right: float
+    stuck_speed: float
+    patience: float
+    contentment: float

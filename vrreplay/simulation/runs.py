@@ -13,6 +13,7 @@ from vrreplay.locations import written_whole
 from vrreplay.simulation.engine import Simulation
 from vrreplay.simulation.measures import Measures
 from vrreplay.simulation.parameters import TICK_S
+from vrreplay.simulation.people import places_of
 from vrreplay.simulation.scenario_files import Variant
 from vrreplay.spreadsheets import write_csv
 from vrreplay.traces.formats.native_writer import TraceWriter
@@ -34,8 +35,9 @@ def run(variant: Variant, seed: int, folder: Path, keep_going: Callable[[float],
         while True:
             if simulation.ticks % ticks_a_sample == 0:
                 people = simulation.people
-                xy = np.column_stack([people["x"], people["y"]]) + simulation.site.origin
-                writer.add_frame(simulation.time_s, people["id"], xy, np.arctan2(-people["face_x"], people["face_y"]))
+                xy, facing = places_of(people) + simulation.site.origin, np.arctan2(-people["face_x"], people["face_y"])
+                fear = simulation.minds.fear_of(people) if simulation.minds else None
+                writer.add_frame(simulation.time_s, people["id"], xy, facing, fear)
             if simulation.ticks == last_tick or not keep_going(simulation.time_s):
                 break
             simulation.tick()

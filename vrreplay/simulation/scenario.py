@@ -7,11 +7,14 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from vrreplay.errors import suggest
+from vrreplay.simulation.contagion.settings import Contagion, Fittable
 from vrreplay.simulation.parameters import TICK_S, Model
 from vrreplay.tomlfiles import Name, Settings, fault
+from vrreplay.traces.trace import MAX_AGENTS
 from vrreplay.venue.shapes import Line, Outline, Point, Segment
 
 DAY_S = 86_400
+DENSEST_FILL, FASTEST_SPEED = 7, 5
 
 
 def _time_of_day(value: Any) -> Any:
@@ -39,9 +42,17 @@ def _as_shares(routes: Any) -> Any:
     return {routes: 1} if isinstance(routes, str) else routes
 
 
+def _rising(bounds: tuple[float, float]) -> tuple[float, float]:
+    if bounds[0] >= bounds[1]:
+        raise fault(f"The range from {bounds[0]:g} to {bounds[1]:g} is empty.", "Give the lower bound first.")
+    return bounds
+
+
+Bounds = Annotated[tuple[float, float], AfterValidator(_rising)]
 Moment = Annotated[float | time, BeforeValidator(_time_of_day)]
 """Seconds from the start, or a time of day."""
 Flow = Annotated[float, AfterValidator(_not_negative), Field(le=100_000)]
+Count = Annotated[int, Field(ge=1, le=MAX_AGENTS)]
 Shares = Annotated[dict[str, Annotated[float, Field(ge=0)]], BeforeValidator(_as_shares)]
 
 
@@ -53,21 +64,34 @@ class Source(Part):
     area: Outline
     flow: Annotated[list[tuple[Moment, Flow]], BeforeValidator(_as_steps)]
     """People a minute: one number, or a list of [from when, how many]."""
+    count: Count | None = None
+    """The source stops after this many."""
     routes: Shares
 
 
 class Fill(Part):
-    """People who are there at the start: spread over an area at a density, or at given places."""
+    """People who are there at the start: spread over an area, or at given places. Without routes they wait."""
 
     area: Outline | None = None
-    density: Annotated[float, Field(gt=0, le=7)] | None = None
+    density: Annotated[float, Field(gt=0, le=DENSEST_FILL)] | None = None
+    count: Count | None = None
     at: list[Point] = Field(default_factory=list)
-    routes: Shares
+    jitter: Annotated[float, Field(ge=0, le=10)] = 0
+    """Metres by which each of those places may be off, in x and in y."""
+    speeds: list[Annotated[float, Field(ge=0, le=FASTEST_SPEED)]] = Field(default_factory=list)
+    """Their free speeds, instead of random ones."""
+    routes: Shares = Field(default_factory=dict)
+    facing: Point | None = None
+    """The point at which those who wait look."""
 
     @model_validator(mode="after")
     def _says_where(self) -> Self:
-        if bool(self.at) == bool(self.area) or bool(self.area) != bool(self.density):
-            raise fault("It is unclear where these people stand.", "Give 'area' and 'density', or else 'at'.")
+        if bool(self.at) == bool(self.area) or bool(self.area) != bool(self.density) + bool(self.count):
+            raise fault(
+                "It is unclear where these people stand.", "Give 'area' with 'density' or 'count', or else 'at'."
+            )
+        if self.speeds and len(self.speeds) != len(self.at):
+            raise fault(f"There are {len(self.speeds)} speeds.", "Give one for each place under 'at'.", "speeds")
         return self
 
 
@@ -109,6 +133,13 @@ class MeasuringLine(Part):
     speed: Annotated[float, Field(gt=0)] | None = None
 
 
+class Passage(Settings):
+    """Where a waiting crowd stands, and a stretch before it on which walkers are still free."""
+
+    inside: Outline
+    outside: Outline
+
+
 class Measuring(Settings):
     interval: Annotated[float, Field(ge=1)] = 60
     grid: Outline | None = None
@@ -116,6 +147,48 @@ class Measuring(Settings):
     map_at: Moment | None = None
     areas: dict[str, MeasuringArea] = Field(default_factory=dict)
     lines: dict[str, MeasuringLine] = Field(default_factory=dict)
+    passage: Passage | None = None
+
+
+class Event(Part):
+    """Something heard within about `reach` metres. With `danger` 0, it is a reassurance."""
+
+    at: Point
+    time: Moment = 0
+    reach: Annotated[float, Field(gt=0)] = 15
+    danger: Annotated[float, Field(ge=0, le=1)] = 1
+
+
+class Obstacle(Part):
+    """A square pillar. `x`, `y` and `sizes` are the bounds within which `vrreplay optimize` may change it."""
+
+    at: Point
+    size: Annotated[float, Field(ge=0, le=100)]
+    x: Bounds | None = None
+    y: Bounds | None = None
+    sizes: Bounds | None = None
+
+    @property
+    def corners(self) -> list[Point]:
+        (x, y), half = self.at, self.size / 2
+        return [(x - half, y - half), (x + half, y - half), (x + half, y + half), (x - half, y + half)]
+
+
+class Optimization(Settings):
+    generations: Annotated[int, Field(ge=1, le=10_000)] = 40
+    seeds: Annotated[int, Field(ge=2, le=1000)] = 50
+    rates: list[Annotated[float, Field(gt=0, le=1000)]] = Field(default_factory=list)
+    """People a second from each source, at which the layouts are compared. By default, the sources' own flows."""
+
+
+class Calibration(Settings):
+    fit: list[Fittable] = Field(default=["reach", "update_speed"])
+    """Parameters of the contagion."""
+    own_speeds: bool = True
+    """Also fit each person's speed."""
+    iterations: Annotated[int, Field(ge=1, le=1000)] = 30
+    seconds: Annotated[float, Field(ge=1, le=600)] = 6
+    people: Annotated[int, Field(ge=1, le=400)] = 35
 
 
 class Hypothesis(Settings):
@@ -142,9 +215,14 @@ class Scenario(Settings):
     model: Model = Model()
     sources: dict[str, Source] = Field(default_factory=dict)
     fills: dict[str, Fill] = Field(default_factory=dict)
-    exits: dict[str, Exit]
+    exits: dict[str, Exit] = Field(default_factory=dict)
     targets: dict[str, Target] = Field(default_factory=dict)
-    routes: dict[str, Route]
+    routes: dict[str, Route] = Field(default_factory=dict)
+    obstacles: Annotated[dict[str, Obstacle], Field(max_length=100)] = Field(default_factory=dict)
+    contagion: Contagion = Contagion(enabled=False)
+    events: dict[str, Event] = Field(default_factory=dict)
+    optimization: Optimization = Optimization()
+    calibration: Calibration = Calibration()
     fences: dict[str, TimedBarrier] = Field(default_factory=dict)
     cordons: dict[str, TimedBarrier] = Field(default_factory=dict)
     measuring: Measuring = Measuring()
@@ -171,7 +249,7 @@ class Scenario(Settings):
             for target in route.via:
                 _require(target, self.targets, "target", "routes", name, "via")
         for key, name, origin in self.origins():
-            if not any(origin.routes.values()):
+            if (origin.routes or key == "sources") and not any(origin.routes.values()):
                 raise fault(f"Nobody from '{name}' has a route.", "Give a route a share above 0.", key, name, "routes")
             for route_name in origin.routes:
                 _require(route_name, self.routes, "route", key, name, "routes")

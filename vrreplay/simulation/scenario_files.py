@@ -1,18 +1,25 @@
 """Reading a scenario file, and laying a strategy over it."""
 
+import hashlib
 import re
-from dataclasses import dataclass
-from functools import reduce
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import tomli_w
+
 from vrreplay.errors import InputError, suggest
-from vrreplay.locations import file_or_shipped, packaged
-from vrreplay.simulation.scenario import Scenario, TimedBarrier
+from vrreplay.locations import file_or_shipped, packaged, written_whole
+from vrreplay.simulation.scenario import Scenario, TimedBarrier, enabled
+from vrreplay.simulation.workers import simulator_version
 from vrreplay.tomlfiles import Location, TomlFile, read_toml
 from vrreplay.venue.files import read_venue
-from vrreplay.venue.model import Barrier, Venue
+from vrreplay.venue.heights import FloorHeights
+from vrreplay.venue.model import Barrier, Venue, Wall
 
+SMALLEST_PILLAR, PILLAR_HEIGHT = 0.1, 2.5
 _REPLACED_WHOLE = 2
 """The depth of a source's own settings. There, a table such as `routes` is one value."""
 
@@ -34,12 +41,48 @@ class LayeredFile(TomlFile):
 
 @dataclass(frozen=True)
 class Variant:
-    """A scenario under one strategy. Its `venue` has the fences and cordons with their times."""
+    """A scenario under one strategy. Its `ground` has the fences and cordons with their times."""
 
     strategy: str | None
     scenario: Scenario
-    venue: Venue
+    ground: Venue
     file: TomlFile
+
+    @cached_property
+    def venue(self) -> Venue:
+        """With the obstacles on it."""
+        if not (
+            pillars := [each for each in enabled(self.scenario.obstacles).values() if each.size >= SMALLEST_PILLAR]
+        ):
+            return self.ground
+        feet = FloorHeights(self.ground).at(np.array([pillar.at for pillar in pillars]))[0]
+        walls = [Wall(outline=each.corners, top=foot + PILLAR_HEIGHT) for each, foot in zip(pillars, feet, strict=True)]
+        # Not a copy, which would keep the walkable area that the ground has worked out.
+        settings: dict[str, Any] = {name: getattr(self.ground, name) for name in Venue.model_fields}
+        settings["walls"] = [*self.ground.walls, *walls]
+        return Venue.model_construct(**settings)
+
+    def changed(self, **settings: Any) -> "Variant":
+        return replace(self, scenario=self.scenario.model_copy(update=settings))
+
+    def fingerprint(self, seed: int) -> str:
+        """Of all that decides a run, the simulator's own code included."""
+        settings = self.scenario.model_dump_json(exclude={"optimization", "calibration"})
+        text = f"{seed} {simulator_version()} {settings} {self.ground.model_dump_json()}"
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+    def save(self, path: Path) -> None:
+        """As a scenario file without strategies, with its venue beside it."""
+        venue = path.with_name(f"{path.stem}-venue.toml")
+        settings = self.scenario.model_dump(exclude_defaults=True, exclude={"fences", "cordons", "hypotheses"})
+        settings["model"] = self.scenario.model.model_dump()  # under a preset, the defaults are others
+        settings["contagion"] = self.scenario.contagion.model_dump()
+        for file, table in (
+            (venue, self.ground.model_dump(mode="json", exclude_defaults=True)),
+            (path, settings | {"venue": venue.name}),
+        ):
+            with written_whole(file) as scratch:
+                scratch.write_text(tomli_w.dumps(table), encoding="utf-8")
 
 
 def _merged(base: dict[str, Any], over: dict[str, Any], depth: int = 0) -> dict[str, Any]:

@@ -49,7 +49,7 @@ class Site:
         }
         keys = list(dict.fromkeys(key for route in self.routes.values() for key in route))
         self.destinations = [self._destination(key) for key in keys]
-        self.legs = np.full((len(used), max(map(len, self.routes.values())) + 1), -1, np.int16)
+        self.legs = np.full((len(used), max(map(len, self.routes.values()), default=0) + 1), -1, np.int16)
         for legs, route in zip(self.legs, self.routes.values(), strict=True):
             legs[: len(route)] = [keys.index(key) for key in route]
 
@@ -78,6 +78,8 @@ class Site:
             if not (inside := shapely.contains(self.walkable, points)).all():
                 cause = f"The place {list(origin.at[inside.argmin()])} of '{name}' is inside a wall or off the floor."
                 raise error([key, name, "at"], cause, "Move it onto the floor.")
+            if origin.jitter and shapely.distance(points, self.walkable.boundary).min() < origin.jitter * np.sqrt(2):
+                raise error([key, name, "jitter"], "With this jitter someone could be in a wall.", "Make it smaller.")
             return shapely.multipoints(points)
         fenced = [
             shapely.make_valid(shapely.Polygon(line.coords)) if line.is_closed else line

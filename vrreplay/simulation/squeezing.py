@@ -1,4 +1,4 @@
-"""Two stuck neighbours who are heading different ways edge past each other.
+"""Two neighbours trade places by edging past each other.
 
 While they do, they push only on each other and may overlap; everyone else still keeps them apart as usual.
 """
@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from vrreplay.kernels import allocating_kernel, kernel
+from vrreplay.simulation.arithmetic import unit
 from vrreplay.simulation.parameters import TICK_S
 from vrreplay.simulation.people import NOBODY
 
@@ -16,12 +17,16 @@ PASSING_SPEED = 0.6
 SIDE_BY_SIDE = 0.22
 """Metres between the two as they pass, turned sideways."""
 EFFORT, STRONGEST_EFFORT, SIDE_STIFFNESS, SIDE_DAMPING = 9.0, 10.0, 40.0, 5.0
-IN_THE_WAY = 0.4
-"""The least cosine between where each wants to go and where the other stands."""
-TOUCHING, FREE_OVERLAP = 0.15, 0.05
+FREE_OVERLAP = 0.05
 GIVING_UP_S = 6.0
-RECOVERY = 2.0
-"""After a squeeze, a person's recent progress is taken as this many times the speed that counts as stuck."""
+
+
+@kernel
+def begin(people: np.ndarray, row: int, other_row: int) -> None:
+    one, other = people[row], people[other_row]
+    east, north = unit(other.x - one.x, other.y - one.y)
+    one.partner, one.squeeze_x, one.squeeze_y, one.squeeze_s = other_row, east, north, 0.0
+    other.partner, other.squeeze_x, other.squeeze_y, other.squeeze_s = row, -east, -north, 0.0
 
 
 @kernel
@@ -40,7 +45,7 @@ def push_past(one: np.record, other: np.record) -> None:
 
 
 @allocating_kernel
-def carry_on(people: np.ndarray, stuck_speed: float) -> np.ndarray:
+def carry_on(people: np.ndarray) -> np.ndarray:
     """Release the pairs that are past each other and apart. Returns the first row of each that is not."""
     firsts, count = np.empty(len(people) // 2, np.uint32), 0
     for row in range(len(people)):
@@ -51,27 +56,8 @@ def carry_on(people: np.ndarray, stuck_speed: float) -> np.ndarray:
             one.squeeze_s = other.squeeze_s = one.squeeze_s + TICK_S
             if apart and (east * one.squeeze_x + north * one.squeeze_y > 0 or one.squeeze_s > GIVING_UP_S):
                 one.partner = other.partner = NOBODY
-                one.progress = other.progress = RECOVERY * stuck_speed
+                one.stuck_s = other.stuck_s = 0.0
             else:
                 firsts[count] = row
                 count += 1
     return firsts[:count]
-
-
-@kernel
-def pair_up(people: np.ndarray, pairs: np.ndarray, stuck_speed: float) -> int:
-    """Start a squeeze between neighbours who are both stuck, each in the other's way. Returns how many."""
-    started = 0
-    for pair in range(len(pairs)):
-        one, other = people[pairs[pair, 0]], people[pairs[pair, 1]]
-        if one.route == other.route or max(one.progress, other.progress) > stuck_speed:
-            continue
-        east, north = other.x - one.x, other.y - one.y
-        distance = math.sqrt(east * east + north * north + 1e-9)
-        east, north = east / distance, north / distance
-        in_the_way = min(east * one.way_x + north * one.way_y, -east * other.way_x - north * other.way_y) > IN_THE_WAY
-        if in_the_way and one.partner == other.partner == NOBODY and distance < one.radius + other.radius + TOUCHING:
-            one.partner, one.squeeze_x, one.squeeze_y, one.squeeze_s = pairs[pair, 1], east, north, 0.0
-            other.partner, other.squeeze_x, other.squeeze_y, other.squeeze_s = pairs[pair, 0], -east, -north, 0.0
-            started += 1
-    return started

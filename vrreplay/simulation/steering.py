@@ -10,6 +10,7 @@ from vrreplay.simulation.crowding import Crowding, corners, oncoming_at, others_
 from vrreplay.simulation.navigation import APPROACHING, ARRIVED, END, Ways
 from vrreplay.simulation.neighbours import GONE
 from vrreplay.simulation.parameters import TICK_S, Manners
+from vrreplay.simulation.people import WAITING
 
 WEIDMANN_GAMMA = 1.913
 SLOWEST_SHARE = 0.02
@@ -19,7 +20,9 @@ FEW_ONCOMING = 0.01
 AIM_CONCENTRATION = 6.0
 OWN_AIM_UP_TO = (1.5, 3.0)
 """Between these densities, people give up their own point on an edge for the quickest way to any of it."""
-PROGRESS_MEMORY_S = 2.0
+RETURN_RATE, RETURN_SPEED = 1.5, 0.6
+"""Someone who waits drifts back at this many metres a second for each metre, and no faster than this."""
+FAR_FROM_HOME = 1.0
 TURNING_DISTANCE, MOST_EAGER = 0.4, single(0.4)
 
 
@@ -45,7 +48,7 @@ def follow_routes(people: np.ndarray, ways: Ways, rng: np.random.Generator) -> i
     finished = 0
     for row in range(len(people)):
         person = people[row]
-        if _zone(person, ways) == ARRIVED:
+        if person.route != WAITING and _zone(person, ways) == ARRIVED:
             onward = ways.legs[person.route, person.leg + 1]
             person.leg = GONE if onward == END else person.leg + 1
             finished += onward == END
@@ -97,15 +100,34 @@ def _turn_body(person: np.record) -> None:
 
 
 @kernel
+def _hold_place(person: np.record, manners: Manners) -> None:
+    """Someone who has been carried far off turns round to walk back."""
+    east, north = person.aim_x - person.x, person.aim_y - person.y
+    distance, (home_x, home_y) = math.sqrt(east * east + north * north), unit(east, north)
+    speed = min(RETURN_RATE * max(distance - manners.contentment, 0.0), RETURN_SPEED)
+    person.desired_vx, person.desired_vy = speed * home_x, speed * home_y
+    person.way_x, person.way_y = (home_x, home_y) if distance > FAR_FROM_HOME else (person.face_x, person.face_y)
+
+
+@kernel
+def _walk_on(person: np.record, crowding: Crowding, manners: Manners, free_speed: float) -> None:
+    way_x, way_y = person.way_x, person.way_y
+    density = others_at(crowding, person, DENSITY_AHEAD)
+    speed = free_speed * (weidmann(density, manners.jam_density) if manners.jam_density else 1.0)
+    veer = _veer(person, crowding, manners)
+    desired_x, desired_y = unit(way_x + veer * way_y, way_y - veer * way_x)
+    person.desired_vx, person.desired_vy = speed * desired_x, speed * desired_y
+
+
+@kernel
 def steer(people: np.ndarray, ways: Ways, crowding: Crowding, manners: Manners) -> None:
+    """Those who flee have chosen their way already."""
     for person in people:
         person.last_x, person.last_y = person.x, person.y
-        find_way(person, ways, crowding)
-        way_x, way_y = person.way_x, person.way_y
-        density = others_at(crowding, person, DENSITY_AHEAD)
-        speed = person.free_speed * (weidmann(density, manners.jam_density) if manners.jam_density else 1.0)
-        veer = _veer(person, crowding, manners)
-        desired_x, desired_y = unit(way_x + veer * way_y, way_y - veer * way_x)
-        person.desired_vx, person.desired_vy = speed * desired_x, speed * desired_y
-        person.progress += (person.vx * way_x + person.vy * way_y - person.progress) * (TICK_S / PROGRESS_MEMORY_S)
+        if person.route == WAITING and not person.flight:
+            _hold_place(person, manners)
+        else:
+            if not person.flight:
+                find_way(person, ways, crowding)
+            _walk_on(person, crowding, manners, person.free_speed * (person.flight or ONE))
         _turn_body(person)

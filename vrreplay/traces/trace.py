@@ -61,6 +61,8 @@ class Trace:
     """The floor's elevation under each sample, where the file says."""
     geometry: Path | None = None
     """The separate file that holds the venue."""
+    fear: np.ndarray | None = None
+    """From 0 to 1, where a simulation had it."""
 
     @property
     def first_s(self) -> np.ndarray:
@@ -104,4 +106,5 @@ class Trace:
             xy=self.xy[kept],
             facing=None if self.facing is None else self.facing[kept],
             z=None if self.z is None else self.z[kept],
+            fear=None if self.fear is None else self.fear[kept],
         )

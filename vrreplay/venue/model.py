@@ -13,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from vrreplay.tomlfiles import ExistingFile, Settings, fault
 from vrreplay.venue.shapes import Line, Outline, Point
 
-SurfaceName = Literal["asphalt", "concrete", "brick", "grass", "paving"]
+SurfaceName = Literal["asphalt", "concrete", "brick", "grass", "paving", "townhouse", "palace"]
 Length = Annotated[float, Field(gt=0, le=200)]
 LIMIT_MB = 20
 PLAIN_WALL_HEIGHT, PLAIN_WALL_THICKNESS = 2.5, 0.3

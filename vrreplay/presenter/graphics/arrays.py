@@ -32,9 +32,18 @@ def buffer_texture(values: np.ndarray, *, changing: bool = False) -> p3d.Texture
     return texture
 
 
-def rewrite(texture: p3d.Texture) -> np.ndarray:
-    """A float texture's memory. Ask each frame: it is the asking that makes Panda3D upload it again."""
-    return np.frombuffer(memoryview(texture.modify_ram_image()), np.float32)
+class LiveTexture:
+    """A float texture that is written anew for each frame."""
+
+    def __init__(self, texture: p3d.Texture) -> None:
+        self.texture = texture
+        # Made once, because Panda3D leaks a few bytes with each view of its memory.
+        self._memory = np.frombuffer(memoryview(texture.modify_ram_image()), np.float32)
+
+    def rewrite(self) -> np.ndarray:
+        """Its memory. Ask each frame: it is the asking that makes Panda3D upload it again."""
+        self.texture.modify_ram_image()
+        return self._memory
 
 
 def picture_texture(pixels: np.ndarray, *, srgb: bool = True, tiled: bool = False) -> p3d.Texture:

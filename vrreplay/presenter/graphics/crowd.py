@@ -12,7 +12,7 @@ from vrreplay.avatars.pieces import Material
 from vrreplay.avatars.pool import load_pool
 from vrreplay.avatars.posture import walk_cycles
 from vrreplay.avatars.skeleton import BONES, FOOT, HEAD, RIGHT
-from vrreplay.presenter.graphics.arrays import buffer_texture, mesh_node, rewrite
+from vrreplay.presenter.graphics.arrays import LiveTexture, buffer_texture, mesh_node
 from vrreplay.presenter.graphics.backdrops import CROWD_ORDER, SEE_THROUGH_ORDER
 from vrreplay.presenter.graphics.daylight import lit_shader
 from vrreplay.replay.crowd import INSTANCE_FLOATS, TABLE_FRAMES, TABLE_SPEEDS, Buffers, Instances
@@ -74,12 +74,12 @@ class CrowdNodes:
     ) -> None:
         # Panda3D uploads a texture whole, so each frame uses the smallest of these that holds it.
         sizes = (_SMALLEST_STORE * 2**step for step in range((2 * agents // _SMALLEST_STORE).bit_length() + 1))
-        self._stores = [buffer_texture(np.zeros((size, INSTANCE_FLOATS)), changing=True) for size in sizes]
+        self._stores = [LiveTexture(buffer_texture(np.zeros((size, INSTANCE_FLOATS)), changing=True)) for size in sizes]
         self._store = self._stores[0]
-        self._poses = buffer_texture(np.zeros((posed, BONES, 3, 4)), changing=True)
+        self._poses = LiveTexture(buffer_texture(np.zeros((posed, BONES, 3, 4)), changing=True))
         shared, shapes = _fixed_textures()
         self._root = root = parent.attach_new_node("crowd")
-        root.set_shader_inputs(instances=self._store, live_poses=self._poses, **shared)
+        root.set_shader_inputs(instances=self._store.texture, live_poses=self._poses.texture, **shared)
         self._levels: list[tuple[p3d.NodePath, p3d.PTA_int]] = []
         for level, mesh in enumerate(load_pool().meshes):
             columns = {"vertex": mesh.paint[:, :4], "blink_and_scalp": mesh.paint[:, 4:]}
@@ -110,14 +110,14 @@ class CrowdNodes:
 
     def buffers(self, density: np.ndarray) -> Buffers:
         """This frame's memory, to be filled before `show`."""
-        return Buffers(rewrite(self._poses).reshape(-1, BONES, 3, 4), density)
+        return Buffers(self._poses.rewrite().reshape(-1, BONES, 3, 4), density)
 
     def show(self, instances: Instances) -> None:
-        store = next(store for store in self._stores if store.x_size * 4 >= instances.rows.size)
-        rewrite(store)[: instances.rows.size] = instances.rows.ravel()
+        store = next(store for store in self._stores if store.texture.x_size * 4 >= instances.rows.size)
+        store.rewrite()[: instances.rows.size] = instances.rows.ravel()
         if store is not self._store:
             self._store = store
-            self._root.set_shader_input("instances", store)
+            self._root.set_shader_input("instances", store.texture)
         start, counts = 0, instances.counts.tolist()
         for (node, first), count in zip(self._levels, counts, strict=True):
             first[0], start = start, start + count

@@ -3,7 +3,7 @@
 import numpy as np
 import panda3d.core as p3d
 
-from vrreplay.presenter.graphics.arrays import picture_texture, rewrite
+from vrreplay.presenter.graphics.arrays import LiveTexture, picture_texture
 from vrreplay.presenter.graphics.backdrops import backdrop
 from vrreplay.presenter.graphics.place.light_map import SUN
 from vrreplay.presenter.graphics.place.scenery import Scenery
@@ -23,8 +23,9 @@ class Daylight:
         self, parent: p3d.NodePath, context: p3d.GraphicsStateGuardian, scenery: Scenery, *, clouds: bool
     ) -> None:
         self.root = parent.attach_new_node("outdoors")
-        self._density = p3d.Texture()
-        self._density.setup_2d_texture(CELLS, CELLS, p3d.Texture.T_float, p3d.Texture.F_r32)
+        density = p3d.Texture()
+        density.setup_2d_texture(CELLS, CELLS, p3d.Texture.T_float, p3d.Texture.F_r32)
+        self._density = LiveTexture(density)
         # Arrays that are written in place, because setting an input anew rebuilds every render state below.
         self._viewer, self._corner = p3d.PTA_LVecBase3f.empty_array(1), p3d.PTA_LVecBase2f.empty_array(1)
         grid, texels = scenery.light
@@ -38,7 +39,7 @@ class Daylight:
             light_frame=p3d.LVector4(*corner, grid.cell * grid.columns, grid.cell * grid.rows),
             sun_direction=p3d.LVector3(*SUN).normalized(),
             viewer=self._viewer,
-            density_map=self._density,
+            density_map=density,
             density_corner=self._corner,
             noise_map=picture_texture(noise_picture(), srgb=False, tiled=True),
         )
@@ -47,4 +48,4 @@ class Daylight:
     def density_round(self, viewer: np.ndarray) -> np.ndarray:
         """Centre the light on the viewer, and return the density map for this frame to fill."""
         self._viewer[0], self._corner[0] = tuple(viewer.tolist()), map_corner(viewer)
-        return rewrite(self._density).reshape(CELLS, CELLS)
+        return self._density.rewrite().reshape(CELLS, CELLS)

@@ -12,7 +12,14 @@ import numpy as np
 
 from vrreplay.errors import InputError
 from vrreplay.textfiles import unpacked
-from vrreplay.traces.formats.native_blocks import APPLICATION_ID, FACING_STEPS, VERSION, restore_column, unpack
+from vrreplay.traces.formats.native_blocks import (
+    APPLICATION_ID,
+    FACING_STEPS,
+    FEAR_STEPS,
+    VERSION,
+    restore_column,
+    unpack,
+)
 from vrreplay.traces.trace import MAX_SAMPLES, TEXT_LIMIT_MB, Hints, Summary, Trace
 from vrreplay.venue.model import Venue
 
@@ -81,9 +88,11 @@ def read(path: Path, hints: Hints) -> Trace:
         offsets = np.r_[0, np.cumsum(totals)]
         time_s, xy, facing = np.empty(offsets[-1]), np.empty((offsets[-1], 2)), np.empty(offsets[-1], np.float32)
         free = offsets.copy()
-        z = np.empty(offsets[-1]) if blocks and blocks[0]["z_firsts"] is not None else None
+        first = dict(blocks[0]) if blocks else {}  # format 1 has no columns for fear
+        z, fear = (np.empty(offsets[-1]) if first.get(f"{name}_firsts") else None for name in ("z", "fear"))
         scaled = (
             *([] if z is None else [("z", z, facts["resolution"])]),
+            *([] if fear is None else [("fear", fear, 1 / FEAR_STEPS)]),
             ("x", xy[:, 0], facts["resolution"]),
             ("y", xy[:, 1], facts["resolution"]),
             ("facing", facing, 2 * np.pi / FACING_STEPS),
@@ -98,7 +107,7 @@ def read(path: Path, hints: Hints) -> Trace:
             for name, column, scale in scaled:
                 _restore(block, name, counts, places, float(scale), column)
         venue = Venue.model_validate(facts["venue"]) if facts["venue"] else None
-        return Trace(path, NAME, _labels(agents, facts), offsets, time_s, xy, len(time_s), venue, facing, z)
+        return Trace(path, NAME, _labels(agents, facts), offsets, time_s, xy, len(time_s), venue, facing, z, fear=fear)
 
 
 def _restore(

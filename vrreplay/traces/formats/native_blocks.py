@@ -7,8 +7,8 @@ import numpy as np
 from vrreplay.kernels import kernel
 
 APPLICATION_ID = int.from_bytes(b"VRRT")
-VERSION = 1
-FACING_STEPS = 256
+VERSION = 2
+FACING_STEPS, FEAR_STEPS = 256, 100
 LARGEST_BLOCK = 2**30
 """Bytes, unpacked."""
 

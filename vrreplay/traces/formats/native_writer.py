@@ -11,7 +11,7 @@ import numpy as np
 from vrreplay import __version__
 from vrreplay.errors import VrreplayError
 from vrreplay.traces.facing import facing_of
-from vrreplay.traces.formats.native_blocks import APPLICATION_ID, FACING_STEPS, VERSION, pack, pack_column
+from vrreplay.traces.formats.native_blocks import APPLICATION_ID, FACING_STEPS, FEAR_STEPS, VERSION, pack, pack_column
 from vrreplay.traces.trace import Trace
 from vrreplay.venue.model import Venue
 
@@ -25,7 +25,7 @@ CREATE TABLE blocks (
     from_s REAL PRIMARY KEY, to_s REAL, samples INTEGER, newcomers INTEGER,
     x_min REAL, y_min REAL, x_max REAL, y_max REAL, agents BLOB, counts BLOB, times BLOB,
     time_firsts BLOB, time_changes BLOB, x_firsts BLOB, x_changes BLOB, y_firsts BLOB, y_changes BLOB,
-    facing_firsts BLOB, facing_changes BLOB, z_firsts BLOB, z_changes BLOB
+    facing_firsts BLOB, facing_changes BLOB, z_firsts BLOB, z_changes BLOB, fear_firsts BLOB, fear_changes BLOB
 );
 """
 
@@ -39,7 +39,7 @@ class TraceWriter:
         self._path, self._resolution = path, resolution
         self._file = sqlite3.connect(path)
         self._file.executescript(_SCHEMA)
-        self._frames: list[tuple[float, np.ndarray, np.ndarray, np.ndarray]] = []
+        self._frames: list[tuple[float, np.ndarray, np.ndarray, np.ndarray, Any]] = []
         self._known, self._longest_gap_s, self._latest_s = np.zeros(0, np.int64), 0.0, np.inf
         self.note(
             venue=venue and venue.model_dump(mode="json", exclude_defaults=True),
@@ -54,7 +54,9 @@ class TraceWriter:
             rows = [(name, json.dumps(value)) for name, value in facts.items()]
             self._file.executemany("INSERT OR REPLACE INTO facts VALUES (?, ?)", rows)
 
-    def add_frame(self, time_s: float, agents: np.ndarray, xy: np.ndarray, facing: np.ndarray) -> None:
+    def add_frame(
+        self, time_s: float, agents: np.ndarray, xy: np.ndarray, facing: np.ndarray, fear: np.ndarray | None = None
+    ) -> None:
         """Everyone's place at one time, for a writer that is fed frame by frame."""
         if self._frames and time_s // BLOCK_S != self._frames[0][0] // BLOCK_S:
             self._write_frames()
@@ -62,18 +64,27 @@ class TraceWriter:
             self._longest_gap_s = time_s - self._latest_s
             self.note(longest_gap_s=self._longest_gap_s)
         self._latest_s = time_s
-        self._frames.append((time_s, agents.copy(), xy, facing.copy()))
+        self._frames.append((time_s, agents.copy(), xy, facing.copy(), fear))
 
     def _write_frames(self) -> None:
-        times_s, agents, xy, facing = zip(*self._frames, strict=True)
+        times_s, agents, xy, facing, fears = zip(*self._frames, strict=True)
         self._frames = []
         order = np.argsort(everyone := np.concatenate(agents), kind="stable")
         time_s = np.repeat(times_s, list(map(len, agents)))
         if len(order):
-            self.add_block(everyone[order], time_s[order], np.vstack(xy)[order], np.concatenate(facing)[order])
+            fear = None if fears[0] is None else np.concatenate(fears)[order]
+            self.add_block(
+                everyone[order], time_s[order], np.vstack(xy)[order], np.concatenate(facing)[order], fear=fear
+            )
 
     def add_block(
-        self, agents: np.ndarray, time_s: np.ndarray, xy: np.ndarray, facing: np.ndarray, z: np.ndarray | None = None
+        self,
+        agents: np.ndarray,
+        time_s: np.ndarray,
+        xy: np.ndarray,
+        facing: np.ndarray,
+        z: np.ndarray | None = None,
+        fear: np.ndarray | None = None,
     ) -> None:
         """The samples of a span later than any before, sorted by agent and then by time."""
         starts = np.flatnonzero(np.diff(agents, prepend=-1))
@@ -88,7 +99,8 @@ class TraceWriter:
         for column in (np.searchsorted(times_s, time_s), *steps.T):
             row += pack_column(column, counts)
         row += pack_column(turns, counts, FACING_STEPS)
-        row += [None, None] if z is None else pack_column(np.rint(z / self._resolution).astype(np.int64), counts)
+        for optional, step in ((z, self._resolution), (fear, 1 / FEAR_STEPS)):
+            row += [None, None] if optional is None else pack_column(np.rint(optional / step).astype(np.int64), counts)
         try:
             with self._file:
                 self._file.execute(f"INSERT INTO blocks VALUES ({', '.join('?' * len(row))})", row)
@@ -122,7 +134,7 @@ def write(trace: Trace, path: Path) -> None:
             beyond = trace.rows_at(agents, until_s) + 1
             counts = beyond - unwritten[agents]
             rows = np.arange(counts.sum()) + np.repeat(beyond - np.cumsum(counts), counts)
-            z = None if trace.z is None else trace.z[rows]
-            writer.add_block(np.repeat(agents, counts), trace.time_s[rows], trace.xy[rows], facing[rows], z)
+            z, fear = (None if column is None else column[rows] for column in (trace.z, trace.fear))
+            writer.add_block(np.repeat(agents, counts), trace.time_s[rows], trace.xy[rows], facing[rows], z, fear)
             unwritten[agents] = beyond
             next_s[agents] = np.where(last_s[agents] > until_s, trace.time_s.take(beyond, mode="clip"), np.inf)

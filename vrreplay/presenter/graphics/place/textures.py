@@ -18,9 +18,11 @@ class Surface(IntEnum):
     PAINT = 5
     MESH = 6
     LEAVES = 7
+    TOWNHOUSE = 8
+    PALACE = 9
 
 
-TILE_METRES = np.array([3.0, 4.0, 2.0, 3.0, 3.0, 2.0, 1.0, 3.5])
+TILE_METRES = np.array([3.0, 4.0, 2.0, 3.0, 3.0, 2.0, 1.0, 3.5, 7.0, 9.0])
 """How much of the world one tile of each surface covers."""
 
 
@@ -96,10 +98,29 @@ def _leaves() -> np.ndarray:
     return _tinted((70, 102, 46), 1 + 0.16 * leaves + 0.1 * _noise(19, 2, 8), np.clip(3 * (leaves + 0.05), 0, 1))
 
 
+def _with_windows(wall: np.ndarray, columns: int) -> np.ndarray:
+    """Two storeys of framed windows."""
+    aside, above = np.abs(_ACROSS * columns % 1 - 0.5), np.abs(_DOWN * 2 % 1 - 0.5)
+    frame = (aside < 0.24) & (above < 0.3)
+    panes = (aside > 0.012) & (aside < 0.205) & (above < 0.275) & (np.abs(above - 0.09) > 0.008)
+    wall = np.where(frame[..., None], _tinted((222, 218, 206), np.ones((SIZE, SIZE))), wall)
+    return np.where(panes[..., None], _tinted((58, 70, 84), 1 + 0.16 * _noise(23, 2, 12)), wall)
+
+
+def _townhouse() -> np.ndarray:
+    own, _ = _blocks(24, 28, 84)
+    return _with_windows(_tinted((128, 90, 76), 1 + 0.07 * own + 0.04 * _noise(25, 2, 40)), 3)
+
+
+def _palace() -> np.ndarray:
+    own, joints = _blocks(26, 8, 18)
+    return _with_windows(_tinted((182, 172, 152), 1 + 0.025 * own + 0.03 * _noise(27, 2, 40) - 0.12 * joints), 3)
+
+
 @cache
 def surface_pictures() -> np.ndarray:
     """sRGB bytes `[surface, row, column, RGBA]`."""
-    makers = (_asphalt, _concrete, _brick, _grass, _paving, _paint, _mesh, _leaves)
+    makers = (_asphalt, _concrete, _brick, _grass, _paving, _paint, _mesh, _leaves, _townhouse, _palace)
     return np.stack([make() for make in makers]).clip(0, 255).astype(np.uint8)
 
 
