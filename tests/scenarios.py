@@ -26,6 +26,14 @@ area = [[1, 0], [4, 0], [4, 4], [1, 4]]
 flow = 120
 routes = "eastward"
 """
+PILLAR_SEARCH = """count = 30
+[obstacles]
+a = { at = [15, 2], size = 2.9, y = [0, 4], sizes = [0, 2.9] }
+[optimization]
+generations = 3
+seeds = 4
+rates = [1, 4]
+"""
 
 
 def write_scenario(folder, extra="", *, venue=CORRIDOR, replace=("", "")):

@@ -1,6 +1,7 @@
 """What is really drawn, offscreen."""
 
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 import panda3d.core as p3d
@@ -133,3 +134,17 @@ def test_a_shader_that_does_not_compile_is_an_error():
         pytest.raises(VrreplayError, match="could not compile"),
     ):
         load_shader(photographer.display.canvas.context, "crowd", "crowd")
+
+
+def test_fear_shows_in_the_posture_and_as_colour_from_above():
+    calm = trace_of({1: STANDING, 2: (TIMES, 0.9, 2.5)})
+    pictures = {}
+    for fear in (0.0, 1.0):
+        replay = replay_of(replace(calm, fear=np.full(len(calm.time_s), fear)), follow=1, decorations=False)
+        for above in (False, True):
+            with camera(replay, above=above, height=5) as photographer:
+                pictures[fear, above] = pixels(photographer, 5)
+    assert changed(pictures[0, False], pictures[1, False]) > 0.005
+    person = np.abs(pictures[0, True] - pictures[1, True]).max(axis=2) > 60
+    (calm_red, _, calm_blue), (red, _, blue) = (np.median(pictures[fear, True][person], axis=0) for fear in (0, 1))
+    assert calm_blue > calm_red + 40 and red > blue + 40

@@ -10,7 +10,7 @@ def experiment(real_files, name):
     return read_trace(stem.with_suffix(".txt")), stem.with_suffix(".wkt").read_text()
 
 
-@pytest.mark.parametrize("density", [0.55, 1.05, 2.1, 3.2, 4.3])
+@pytest.mark.parametrize("density", [0.55, 1.05, 2.1, 2.55, 3.2, 4.3])
 def test_speed_in_a_corridor_is_consistent_with_weidmanns_curve(tmp_path, density):
     measured_density, speed = ex.corridor_point(tmp_path, density, seed=1)
     assert speed == pytest.approx(ex.weidmann_speed(measured_density), abs=0.15)

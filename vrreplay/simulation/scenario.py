@@ -154,7 +154,7 @@ class Event(Part):
     """Something heard within about `reach` metres. With `danger` 0, it is a reassurance."""
 
     at: Point
-    time: Moment = 0
+    time: Moment = 0.0
     reach: Annotated[float, Field(gt=0)] = 15
     danger: Annotated[float, Field(ge=0, le=1)] = 1
 

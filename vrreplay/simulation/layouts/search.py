@@ -78,7 +78,9 @@ def _at_rate(variant: Variant, rate: float | None) -> Variant:
     if rate is None:
         return variant
     sources = variant.scenario.sources.items()
-    return variant.changed(sources={name: each.model_copy(update={"flow": [(0, 60 * rate)]}) for name, each in sources})
+    return variant.changed(
+        sources={name: each.model_copy(update={"flow": [(0.0, 60 * rate)]}) for name, each in sources}
+    )
 
 
 def compare(layouts: dict[str, Variant], seeds: list[int], trials: Trials) -> Comparison:

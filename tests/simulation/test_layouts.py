@@ -1,0 +1,88 @@
+import signal
+
+import numpy as np
+import pytest
+
+from tests.rigs.waiting import wait_for
+from tests.scenarios import PILLAR_SEARCH, start, write_scenario
+from vrreplay.simulation.layouts.genes import Genome
+from vrreplay.simulation.layouts.strategies import CHILDREN, STRATEGIES
+from vrreplay.simulation.layouts.trials import mean_travel_s
+from vrreplay.simulation.scenario_files import ScenarioFile
+
+NO_SOURCE = ("flow = 120", "flow = 0")
+WALKER = '[model]\nperception = "goffman"\n[fills.walker]\nat = [[10, 1]]\nspeeds = [1]\nroutes = "eastward"\n'
+
+
+def avoidance(folder, others, extra=""):
+    """How much the others change the desired velocity of someone at (10, 1) who heads east."""
+    wishes = []
+    for fill in ("", f"[fills.others]\nat = {others}\n"):
+        simulation = start(folder, WALKER + fill + extra, replace=NO_SOURCE)
+        simulation.tick()
+        walker = simulation.people[simulation.people["id"] == 1][0]
+        wishes.append([walker["desired_vx"], walker["desired_vy"]])
+    return np.subtract(*wishes[::-1])
+
+
+def test_scanning_minds_only_those_in_sight_within_the_half_ellipse(tmp_path):
+    straight_ahead = (-0.06 * (5 / 2) / 2**2, 0)
+    assert avoidance(tmp_path, [[12, 1]]) == pytest.approx(straight_ahead, abs=1e-3)
+    assert avoidance(tmp_path, [[12, 1], [13, 1.1]]) == pytest.approx(straight_ahead, abs=1e-3), "one hides the other"
+    assert avoidance(tmp_path, [[14.9, 1]])[0] < 0 and avoidance(tmp_path, [[10.1, 2.9]])[1] < 0
+    assert not avoidance(tmp_path, [[9, 1], [15.1, 1], [10.1, 3.1], [14, 2.4]]).any()
+    assert avoidance(tmp_path, [[12, 2.4]]).any()
+    assert not avoidance(tmp_path, [[12, 2.4]], "[obstacles]\na = { at = [11.3, 1.9], size = 0.3 }").any()
+
+
+def test_travel_time_is_distance_over_speed_and_the_limit_when_blocked(tmp_path):
+    assert mean_travel_s(start(tmp_path, WALKER, replace=NO_SOURCE).variant, 1) == pytest.approx(19 + 0.5, abs=0.3)
+    for obstruction in (
+        "[obstacles]\na = { at = [15, 2], size = 4 }",
+        "[cordons.c]\nline = [[15, 0], [15, 4]]\nend = 99",
+    ):
+        variant = ScenarioFile(write_scenario(tmp_path, WALKER + obstruction, replace=NO_SOURCE)).variant()
+        assert mean_travel_s(variant, 1) == pytest.approx(60)
+
+
+@pytest.mark.parametrize("method", STRATEGIES)
+def test_each_strategy_finds_the_bottom_of_a_bowl_and_narrows_its_steps(method):
+    strategy = STRATEGIES[method](np.full(6, 0.9), np.random.default_rng(1))
+    for _ in range(70):
+        children = [strategy.child() for _ in range(CHILDREN)]
+        strategy.select(children, np.sum((np.array(children) - 0.3) ** 2, axis=1))
+    assert np.abs(np.array(children) - 0.3).max() < 0.02 and strategy.step_size < 0.05
+
+
+@pytest.mark.parametrize(("name", "pillars"), [("corridor", 5), ("intersection", 4)])
+def test_the_shipped_scenarios_are_the_theses(name, pillars):
+    file = ScenarioFile(name)
+    scenario, genome = file.variant().scenario, Genome(file.variant())
+    assert len(file.strategies) == 3 and len(genome) == 2 * pillars and len(scenario.optimization.rates) == 7
+    assert sum(source.count for source in scenario.sources.values()) == 100
+    assert genome.overlaps(np.full(len(genome), 0.5)) == (name == "intersection")
+    assert 20 < mean_travel_s(file.variant(file.strategies[-1]), 1) < 100
+
+
+def test_a_search_clears_the_way_resumes_after_a_kill_and_writes_a_scenario(lab, command):
+    write_scenario(lab.folder, PILLAR_SEARCH)
+    assert "No obstacle has bounds" in command("optimize", "waiting-crowd", code=2).err
+    assert "is better than 'given'" in command("optimize", "scenario.toml", "--out", "whole").out
+
+    journal, killed = (
+        lab.folder / "parts/trials.jsonl",
+        lab.start("optimize", "scenario.toml", "--out", "parts", "--jobs", 1),
+    )
+    wait_for(lambda: journal.exists() and journal.read_text().count("}") > 20, "some trials")
+    killed.process.send_signal(signal.SIGKILL)
+    killed.finish()
+    journal.write_text(journal.read_text()[:-3])
+    assert not (lab.folder / "parts/report.html").exists()
+    assert "Resuming" in command("optimize", "scenario.toml", "--out", "parts").err
+    assert journal.read_text().count("}") == (lab.folder / "whole/trials.jsonl").read_text().count("}")
+    for name in ("optimised.toml", "efficiency.csv", "convergence.csv"):
+        assert (lab.folder / "parts" / name).read_bytes() == (lab.folder / "whole" / name).read_bytes()
+    assert "--overwrite" in command("optimize", "scenario.toml", "--out", "parts", code=2).err
+
+    found = ScenarioFile(lab.folder / "parts/optimised.toml").variant()
+    assert found.scenario.obstacles["a"].size < 2 and mean_travel_s(found, 1) < 30
