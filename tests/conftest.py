@@ -1,6 +1,7 @@
 import logging
 import os
 import shutil
+import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -16,6 +17,8 @@ settings.register_profile("quick", derandomize=True, max_examples=40, deadline=N
 settings.load_profile("quick")
 NO_REAL_FILES = "VRREPLAY_TEST_DATA is not set"
 LIVE_FOLDERS = ("presenter", "session", "console")
+# These need pseudo-terminals, signals and /proc.
+collect_ignore = [*LIVE_FOLDERS, "cli"] if sys.platform == "win32" else []
 
 
 @pytest.hookimpl(tryfirst=True)

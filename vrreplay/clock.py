@@ -2,6 +2,7 @@
 
 import sys
 import time
+from datetime import datetime
 from pathlib import Path
 
 SECOND_NS = 1_000_000_000
@@ -34,3 +35,8 @@ def boot_id() -> str | None:
         return Path("/proc/sys/kernel/random/boot_id").read_text(encoding="ascii").strip()
     except OSError:
         return None
+
+
+def utc_text(moment: datetime) -> str:
+    """ISO 8601, of a time that is stored in UTC without a zone."""
+    return moment.isoformat(timespec="microseconds") + "Z"

@@ -1,6 +1,7 @@
 """The two kinds of failure that users are told about."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -43,12 +44,24 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     return f"Use one of: {', '.join(choices)}." if choices else "None is defined; define it first."
 
 
+@contextmanager
+def needing(package: str, purpose: str) -> Iterator[None]:
+    """Round the import of a library that is installed only by those who need it."""
+    try:
+        yield
+    except (ImportError, RuntimeError) as error:  # pylsl raises the second without its binary
+        raise VrreplayError(
+            f"{purpose} needs a library that is not installed.", f"Run: pip install {package}"
+        ) from error
+
+
 def in_plain_words(error: BaseException) -> VrreplayError:
     if isinstance(error, VrreplayError):
         return error
     if isinstance(error, OSError) and error.strerror:
-        where = f"{error.filename}: " if error.filename else ""
-        return VrreplayError(f"{where}{error.strerror}.", "Check the path, your permissions and the free disk space.")
+        where = f"{name}: " if (name := error.filename2 or error.filename) else ""
+        remedy = "Close any program that has it open, and check the path, your permissions and the free disk space."
+        return VrreplayError(f"{where}{error.strerror}.", remedy)
     return VrreplayError(f"vrreplay failed ({error!r}).", "Run again with --debug and report what it prints.")
 
 

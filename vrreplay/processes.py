@@ -8,8 +8,12 @@ import os
 import signal
 import sys
 import threading
+from collections.abc import Iterator
 
+# The constants of Windows' own calls.
 _HIGH_PRIORITY_CLASS = 0x80
+_CONTINUOUS, _SYSTEM_AND_DISPLAY_REQUIRED = 0x8000_0000, 0x3
+_STANDARD_INPUT, _QUICK_EDIT, _EXTENDED_FLAGS = -10, 0x40, 0x80
 
 
 def become_child() -> None:
@@ -40,3 +44,19 @@ def release_freed_memory() -> None:
     """glibc keeps freed pages, and over a long session more and more of them lie scattered among used ones."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)
+
+
+@contextlib.contextmanager
+def undisturbed() -> Iterator[None]:
+    """Windows would blank the screen during a long film, and halt our output while text is selected in the terminal."""
+    with contextlib.ExitStack() as stack:
+        if sys.platform == "win32":
+            kernel, mode = ctypes.WinDLL("kernel32"), ctypes.c_uint32()
+            kernel.SetThreadExecutionState(ctypes.c_uint32(_CONTINUOUS | _SYSTEM_AND_DISPLAY_REQUIRED))
+            stack.callback(kernel.SetThreadExecutionState, ctypes.c_uint32(_CONTINUOUS))
+            kernel.GetStdHandle.restype = ctypes.c_void_p
+            keyboard = ctypes.c_void_p(kernel.GetStdHandle(_STANDARD_INPUT))
+            if kernel.GetConsoleMode(keyboard, ctypes.byref(mode)):
+                kernel.SetConsoleMode(keyboard, mode.value & ~_QUICK_EDIT | _EXTENDED_FLAGS)
+                stack.callback(kernel.SetConsoleMode, keyboard, mode)
+        yield

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from pathlib import Path
 
+from vrreplay.clock import utc_text
 from vrreplay.locations import written_whole
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
@@ -19,7 +20,7 @@ def inert(value: object) -> object:
 
 def _cell(value: object) -> object:
     if isinstance(value, datetime):
-        return value.isoformat(timespec="microseconds") + "Z"
+        return utc_text(value)
     return int(value) if isinstance(value, bool) else inert(value)
 
 

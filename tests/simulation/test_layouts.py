@@ -1,5 +1,3 @@
-import signal
-
 import numpy as np
 import pytest
 
@@ -74,7 +72,7 @@ def test_a_search_clears_the_way_resumes_after_a_kill_and_writes_a_scenario(lab,
         lab.start("optimize", "scenario.toml", "--out", "parts", "--jobs", 1),
     )
     wait_for(lambda: journal.exists() and journal.read_text().count("}") > 20, "some trials")
-    killed.process.send_signal(signal.SIGKILL)
+    killed.process.kill()
     killed.finish()
     journal.write_text(journal.read_text()[:-3])
     assert not (lab.folder / "parts/report.html").exists()

@@ -1,5 +1,6 @@
 import json
 import signal
+import sys
 
 import numpy as np
 import pytest
@@ -83,7 +84,8 @@ def test_all_strategies_run_and_their_measures_agree_with_their_traces(lab):
     assert "--overwrite" in lab.run("simulate", "scenario.toml", "--strategy", "all", "--out", "runs", code=2).err
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no signals")
+@pytest.mark.parametrize("ending", ["SIGINT", "SIGKILL"])
 def test_a_run_that_is_stopped_leaves_a_readable_trace(lab, ending):
     write_scenario(lab.folder)
     program, trace = (
@@ -91,7 +93,7 @@ def test_a_run_that_is_stopped_leaves_a_readable_trace(lab, ending):
         lab.folder / "run/trace.vrtrace",
     )
     wait_for(lambda: trace.exists() and trace.stat().st_size > 100_000, "some of the trace")
-    program.process.send_signal(ending)
+    program.process.send_signal(getattr(signal, ending))
     assert "Traceback" not in program.finish().err
     assert json.loads(lab.run("info", trace, "--json").out)["duration_s"] > 29
 

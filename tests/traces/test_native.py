@@ -1,6 +1,7 @@
 import json
 import sqlite3
 from contextlib import closing
+from pathlib import PureWindowsPath
 
 import numpy as np
 import pedpy
@@ -13,6 +14,7 @@ from vrreplay.errors import InputError
 from vrreplay.replay import opening
 from vrreplay.study.steps import ReplayStep
 from vrreplay.traces.reading import read_trace
+from vrreplay.traces.sqlite_files import uri_of
 from vrreplay.traces.trace import Hints
 from vrreplay.traces.writing import writer_for
 
@@ -93,3 +95,8 @@ def test_uneven_samples_and_text_ids_are_resampled_and_numbered_aloud(lab, comma
     assert "resampling to 25" in command("convert", "uneven.csv", "even.txt").err
     trace = read_trace(lab.folder / "even.txt")
     np.testing.assert_allclose(trace.xy[:, 0], np.arange(26) / 25)
+
+
+def test_a_file_on_a_windows_share_gets_a_uri_without_a_host():
+    assert uri_of(PureWindowsPath(r"\\server\lab\a b.vrtrace")) == "file:////server/lab/a%20b.vrtrace"
+    assert uri_of(PureWindowsPath(r"C:\lab\a#.vrtrace")) == "file:///C:/lab/a%23.vrtrace"

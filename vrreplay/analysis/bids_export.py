@@ -14,7 +14,7 @@ from vrreplay import __version__
 from vrreplay.analysis.aligning import aligned_blocks
 from vrreplay.analysis.bids_files import described, labels_for, write_json, write_tsv
 from vrreplay.analysis.tables import SIMULATED, TABLES, WHO, events_of, steps_of
-from vrreplay.clock import SECOND_NS
+from vrreplay.clock import SECOND_NS, utc_text
 from vrreplay.errors import InputError
 from vrreplay.physio.matching import Fit
 from vrreplay.progress import progress
@@ -53,9 +53,7 @@ class _Session:
         self._write_physiology()
 
     def _acquired(self, time_ns: int) -> str:
-        return (self._entry.started_utc + timedelta(microseconds=time_ns // 1000)).isoformat(
-            timespec="microseconds"
-        ) + "Z"
+        return utc_text(self._entry.started_utc + timedelta(microseconds=time_ns // 1000))
 
     def _write_events_and_answers(self) -> None:
         session, beh = self._entry.session, self._folder / "beh"
@@ -208,10 +206,8 @@ def export_bids(connection: sa.Connection, entries: list[SessionEntry], out: Pat
         out / "participants.json", described({"participant": WHO["participant"], "group": WHO["group"]} | SIMULATED)
     )
     _write_phenotype(connection, subjects, out)
-    name, tool = (
-        ", ".join(dict.fromkeys(entry.protocol for entry in entries)),
-        {"Name": "vrreplay", "Version": __version__},
-    )
+    name = ", ".join(dict.fromkeys(entry.protocol for entry in entries))
+    tool = {"Name": "vrreplay", "Version": __version__}
     write_json(
         out / "dataset_description.json",
         {"Name": name, "BIDSVersion": "1.11.0", "DatasetType": "raw", "GeneratedBy": [tool]},

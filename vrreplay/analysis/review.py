@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 import sqlalchemy as sa
+from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
 from vrreplay.analysis.aligning import aligned_blocks, current_alignments
@@ -73,12 +74,16 @@ def notes(connection: sa.Connection, session: str) -> list[Row]:
     ]
 
 
+def view_directions(quaternions: ArrayLike) -> np.ndarray:
+    """Degrees anticlockwise from +x."""
+    ahead = Rotation.from_quat(quaternions).apply((0, 1, 0))
+    return np.degrees(np.arctan2(ahead[:, 1], ahead[:, 0]))
+
+
 def path_of(times_s: np.ndarray, poses: np.ndarray) -> list[list[float]]:
-    """Seconds, x, y, and the direction of view in degrees anticlockwise from +x."""
+    """Seconds, x, y, and the direction of view."""
     kept = np.union1d(np.unique((times_s * CURVE_HZ).astype(int), return_index=True)[1], [len(times_s) - 1])
-    ahead = Rotation.from_quat(poses[kept, 3:]).apply((0, 1, 0))
-    view = np.degrees(np.arctan2(ahead[:, 1], ahead[:, 0]))
-    return np.column_stack([times_s[kept], poses[kept, :2], view]).round(3).tolist()
+    return np.column_stack([times_s[kept], poses[kept, :2], view_directions(poses[kept, 3:])]).round(3).tolist()
 
 
 def density(connection: sa.Connection, session: str, step: str, attempt: int) -> list[tuple[float, int]]:

@@ -57,10 +57,8 @@ def steps_of(connection: sa.Connection, session: str) -> Iterator[Row]:
         name, time_ns, key = event["event"], event["time_ns"], (event["step"], event["attempt"])
         if name == "step_start":
             unknown = {"end_ns": None, "duration_ns": None, "outcome": "unfinished"}
-            attempts[key], paused_ns = (
-                event | unknown | {"type": kinds.get(event["step"]), "start_ns": time_ns, "paused_ns": 0},
-                None,
-            )
+            attempts[key] = event | unknown | {"type": kinds.get(event["step"]), "start_ns": time_ns, "paused_ns": 0}
+            paused_ns = None
         elif name == "pause_start":
             paused_ns = time_ns
         elif name in ("pause_end", "step_end") and (attempt := attempts.get(key)):

@@ -48,7 +48,7 @@ def _texels(mesh: Piece) -> np.ndarray:
 
 
 def _looks(wardrobe: Wardrobe) -> np.ndarray:
-    """Four texels a person, as crowd.glsl reads them."""
+    """Four texels a person, as crowd.vert reads them."""
     person = wardrobe.person
     skin, hair, iris = ((colour / 255) ** 2.2 for colour in (person.skin, person.hair_colour, person.iris))
     cut = (wardrobe.collar, wardrobe.hem, person.top, person.backpack)

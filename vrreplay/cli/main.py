@@ -43,6 +43,7 @@ COMMANDS = (
     *(replay.replay, info.info, convert.convert),
     *(simulate.simulate, optimize.optimize, calibrate.calibrate),
 )
+_ALWAYS_NEWS = ("vrreplay.session.manager", "vrreplay.session.marking", "vrreplay.session.running")
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in COMMANDS:
@@ -80,9 +81,7 @@ def _once_each() -> Callable[[logging.LogRecord], bool]:
     said = set()
 
     def is_new(record: logging.LogRecord) -> bool:
-        repeated = record.getMessage() in said and not record.name.startswith(
-            ("vrreplay.session.manager", "vrreplay.session.marking", "vrreplay.session.running")
-        )
+        repeated = record.getMessage() in said and record.name not in _ALWAYS_NEWS
         said.add(record.getMessage())
         return not repeated
 

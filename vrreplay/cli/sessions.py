@@ -2,6 +2,7 @@ import json
 
 from vrreplay.cli import options
 from vrreplay.cli.printing import print_table
+from vrreplay.clock import utc_text
 
 
 def sessions(data: options.DataOption = options.DEFAULT_DATA, as_json: options.JsonOption = False) -> None:
@@ -10,11 +11,7 @@ def sessions(data: options.DataOption = options.DEFAULT_DATA, as_json: options.J
 
     entries = local_entries(data)
     if as_json:
-        print(
-            json.dumps(
-                [vars(entry) | {"started_utc": f"{entry.started_utc.isoformat()}Z"} for entry in entries], indent=2
-            )
-        )
+        print(json.dumps([vars(entry) | {"started_utc": utc_text(entry.started_utc)} for entry in entries], indent=2))
     elif not entries:
         print(f"No sessions have been recorded in {data}. Name another folder with --data.")
     else:

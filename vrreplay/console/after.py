@@ -6,6 +6,7 @@ from fastapi import APIRouter, Query, Response
 
 from vrreplay.analysis import review
 from vrreplay.analysis.aligning import current_alignments
+from vrreplay.clock import utc_text
 from vrreplay.console.station import Here
 from vrreplay.console.wording import for_the_page
 from vrreplay.console.work import Result
@@ -18,7 +19,7 @@ router = APIRouter(prefix="/sessions")
 
 
 def _described(entry: SessionEntry, blind: bool) -> dict[str, Any]:
-    return vars(entry) | {"started_utc": f"{entry.started_utc.isoformat()}Z"} | ({"group": None} if blind else {})
+    return vars(entry) | {"started_utc": utc_text(entry.started_utc)} | ({"group": None} if blind else {})
 
 
 @router.get("")

@@ -2,6 +2,7 @@
 
 import ipaddress
 import logging
+import mimetypes
 import secrets
 import signal
 import socket
@@ -39,8 +40,10 @@ def _application(station: Station) -> FastAPI:
     app.state.station = station
     for part in (before, during, after, outputs):
         app.include_router(part.router, prefix="/api")
-    for kind in (RequestValidationError, VrreplayError, Exception):
-        app.add_exception_handler(kind, _tell_problem)
+    for failure in (RequestValidationError, VrreplayError, Exception):
+        app.add_exception_handler(failure, _tell_problem)
+    for kind, suffix in (("text/javascript", ".js"), ("text/css", ".css")):
+        mimetypes.add_type(kind, suffix)  # on Windows, any installed program may have registered another
     app.mount("/", StaticFiles(directory=packaged("assets", "console"), html=True))
     return app
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from vrreplay.errors import VrreplayError
+from vrreplay.errors import VrreplayError, needing
 from vrreplay.markers.output import Marker, Output
 
 ALL_CHANNELS = -1
@@ -24,11 +24,9 @@ def _explained() -> Iterator[None]:
 def _document() -> Any:
     if sys.platform != "win32":
         raise VrreplayError("LabChart can be reached only on Windows.", "Use a serial trigger box instead.")
-    try:
+    with needing("pywin32", "Reaching LabChart"):
         import pythoncom
         from win32com.client import GetActiveObject
-    except ImportError as error:
-        raise VrreplayError("Reaching LabChart needs pywin32.", "Run: pip install pywin32") from error
     with _explained():
         pythoncom.CoInitialize()
         document = GetActiveObject("ADIChart.Application").ActiveDocument

@@ -3,7 +3,7 @@
 import platform
 import time
 
-from vrreplay.errors import VrreplayError
+from vrreplay.errors import needing
 from vrreplay.markers.output import Marker, Output
 
 _PATIENCE_S = 2.0
@@ -11,10 +11,8 @@ _PATIENCE_S = 2.0
 
 class LslOutlet(Output):
     def __init__(self, name: str) -> None:
-        try:
+        with needing("pylsl", "Lab Streaming Layer"):
             import pylsl
-        except (ImportError, RuntimeError) as error:
-            raise VrreplayError("Lab Streaming Layer is not installed.", "Run: pip install pylsl") from error
         # A stable source id lets a recorder find the stream again after a resume.
         stream = pylsl.StreamInfo(name, "Markers", 1, pylsl.IRREGULAR_RATE, "string", f"{name}@{platform.node()}")
         self._name, self._outlet, self._clock = name, pylsl.StreamOutlet(stream), pylsl.local_clock

@@ -51,6 +51,5 @@ def heart_scores(peaks_s: np.ndarray, from_s: float, to_s: float) -> tuple[dict[
         return {}, ["too few heartbeats"]
     normal, lost = intervals[good], 1 - intervals[good].sum() / max(to_s - from_s - 2 * usual.max(), intervals.sum())
     values = 60 / normal.mean(), 1000 * normal.std(ddof=1), 1000 * np.sqrt(np.mean(changes**2))
-    return dict(zip(SCORES, map(float, values), strict=True)), [f"{lost:.0%} ECG artefacts"] * int(
-        lost > MOST_ARTEFACTS
-    )
+    flags = [f"{lost:.0%} ECG artefacts"] if lost > MOST_ARTEFACTS else []
+    return dict(zip(SCORES, map(float, values), strict=True)), flags

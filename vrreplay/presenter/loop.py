@@ -32,6 +32,8 @@ class Presenter:
         self._send_by_ns = 0
         self._pictured: list[str] = []
         self._darkroom = ThreadPoolExecutor(1)
+        # A send waits while the pipe is full, and on Windows that is after 8 kB.
+        self._courier = ThreadPoolExecutor(1)
         self._mirror = None
         if setup.glimpse:
             from vrreplay.presenter.mirror import Mirror  # PyOpenGL is slow to import
@@ -47,7 +49,7 @@ class Presenter:
         if self._unsent.keys() - _BATCHED or now_ns() >= self._send_by_ns:
             # Events go last, so that a step is never recorded as ended before all its rows are.
             for table, rows in sorted(self._unsent.items(), key=lambda unsent: unsent[0] == "events"):
-                self._manager.send(Rows(table, rows))
+                self._courier.submit(self._manager.send, Rows(table, rows))
             self._unsent.clear()
             self._send_by_ns = now_ns() + _BATCH_NS
 
@@ -58,6 +60,7 @@ class Presenter:
         finally:
             self._send_by_ns = 0
             self._send()
+            self._courier.shutdown()
             self._darkroom.shutdown()
         self._display.close()
 
@@ -101,7 +104,7 @@ class Presenter:
             performance.on_time = on_time
         if performance and performance.outcome:
             self._performance = None
-            self._manager.send(Finished(performance.outcome))
+            self._courier.submit(self._manager.send, Finished(performance.outcome))
         elif performance and self._setup.pictures:
             self._take_picture(performance)
 

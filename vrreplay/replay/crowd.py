@@ -137,11 +137,8 @@ def _describe(
             people[index, X + axis] = sighting.xyz[present, axis]
         people[index, YAW] = value_at(tracks, agent, row, time_s, HEADING)
         people[index, POSE] = -1 - ((person * len(TABLE_SPEEDS) + pace) * TABLE_FRAMES + frame)
-        people[index, PERSON], people[index, SCALE], people[index, OUTFIT] = (
-            person,
-            cast.scale[agent],
-            cast.outfit[agent],
-        )
+        people[index, PERSON] = person
+        people[index, SCALE], people[index, OUTFIT] = cast.scale[agent], cast.outfit[agent]
         people[index, TO] = min(time_s - lives_s[agent, 0], lives_s[agent, 1] - time_s, ARRIVAL_S) / ARRIVAL_S
     return people
 
@@ -171,6 +168,14 @@ def _make_room(
         lean * ahead / (apart + 1e-6),
         ramp(HEAD_CLEARANCE, HEAD_CLEARANCE + 0.1, clearance),
     )
+
+
+@kernel
+def _blink(time_s: float, temperament: float) -> float:
+    """How far the eyes are shut. Each person blinks every 3 to 5 s, a little irregularly."""
+    own_s = time_s + 100 * temperament + 0.7 * math.sin(time_s / 3 + 50 * temperament)
+    since_s = own_s % (2.8 + 2.5 * temperament)
+    return max(1 - abs(2 * since_s / BLINK_S - 1), 0.0)
 
 
 @kernel
@@ -207,10 +212,7 @@ def _pose_nearest(
             phase + temperament, speed, time_s, temperament, crowding, liveliness, lean_right, lean_ahead, fear
         )
         pose(buffers.poses[index], skeleton, left, right, bearing)
-        since_blink = (time_s + 100 * temperament + 0.7 * math.sin(time_s / 3 + 50 * temperament)) % (
-            2.8 + 2.5 * temperament
-        )
-        people[index, BLINK] = max(1 - abs(2 * since_blink / BLINK_S - 1), 0.0)
+        people[index, BLINK] = _blink(time_s, temperament)
         people[index, YAW], people[index, POSE] = here[3], index
         people[index, TO] *= solid
 

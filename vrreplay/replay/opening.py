@@ -12,7 +12,7 @@ from vrreplay.study.steps import ReplayStep
 from vrreplay.traces.formats import native
 from vrreplay.traces.formats.native_writer import BLOCK_S
 from vrreplay.traces.reading import is_indexed, read_trace
-from vrreplay.traces.trace import Hints, Trace
+from vrreplay.traces.trace import Hints, Summary, Trace
 
 log = logging.getLogger(__name__)
 
@@ -21,10 +21,14 @@ USUAL_DURATION_S = 120.0
 """How much of a longer trace is looked at when no duration is given."""
 
 
+def _start_of_middle_s(whole: Summary, duration_s: float) -> float:
+    return whole.start_s + max(whole.duration_s - duration_s, 0) / 2
+
+
 def read_overview(path: Path, hints: Hints, geometry: Path | None) -> Trace:
     """The whole of a trace, or the middle of a very long one."""
     if is_indexed(path) and (whole := native.summarise(path)).samples > READ_WHOLE_UP_TO:
-        from_s = whole.start_s + max(whole.duration_s - USUAL_DURATION_S, 0) / 2
+        from_s = _start_of_middle_s(whole, USUAL_DURATION_S)
         log.info("%s is long, so only %g s from %.10g s are looked at.", path, USUAL_DURATION_S, from_s)
         hints = replace(hints, span_s=(from_s, from_s + USUAL_DURATION_S))
     return read_trace(path, hints, geometry)
@@ -46,7 +50,7 @@ def open_trace(step: ReplayStep) -> tuple[Trace, Window]:
     require_inside(step.trace, (whole.start_s, whole.start_s + whole.duration_s), step.start, step.duration)
     duration_s, from_s = step.duration or USUAL_DURATION_S, step.start
     if from_s is None and step.follow.lower() == "auto":
-        from_s = whole.start_s + max(whole.duration_s - duration_s, 0) / 2
+        from_s = _start_of_middle_s(whole, duration_s)
     elif from_s is None and (from_s := native.first_seen_s(step.trace, step.follow)) is None:
         raise InputError(step.trace, f"There is no agent '{step.follow}'.", "Follow 'auto', or another id.", "follow")
     if step.start is not None and step.duration:

@@ -14,6 +14,7 @@ from pathlib import Path
 from vrreplay import __version__
 from vrreplay.errors import InputError, VrreplayError
 from vrreplay.presenter.messages import Ready, Setup
+from vrreplay.processes import undisturbed
 from vrreplay.records.databases import local_engine, server_engine
 from vrreplay.records.recorder import Recorder
 from vrreplay.records.upload import Uploader
@@ -57,7 +58,7 @@ def run_session(
     setup = replace(setup, quality=enrolment.quality or setup.quality)
     if (free_mb := free_disk_mb(request.data)) < ENOUGH_DISK_MB:
         log.warning("Only %.0f MB are free for %s. Make room before the next session.", free_mb, request.data)
-    with ExitStack() as stack:
+    with undisturbed(), ExitStack() as stack:
         marking = None
         if plan.markers.outputs:
             marking = Marking(plan.markers, enrolment.session, enrolment.standing.markers + 1, desk.board.troubles)

@@ -13,6 +13,7 @@ RUNTIME_PATIENCE_NS = 3 * SECOND_NS // 2
 FRAME_PATIENCE_NS = 60 * SECOND_NS
 """Long, because software OpenGL can take many seconds to compile a shader."""
 _START_S, _GOODBYE_S = 60, 4
+_UPDATE_DRIVER = "If this happens again, update the graphics driver."
 
 
 class Supervisor:
@@ -40,8 +41,7 @@ class Supervisor:
         try:
             report = self._pipe.recv() if self._pipe.poll(timeout_s) else None
         except (EOFError, OSError) as error:
-            remedy = "If this happens again, update the graphics driver."
-            raise VrreplayError("The process that draws the picture has died.", remedy) from error
+            raise VrreplayError("The process that draws the picture has died.", _UPDATE_DRIVER) from error
         if isinstance(report, Failed):
             raise report.error
         if report is None:
@@ -49,23 +49,13 @@ class Supervisor:
         return report
 
     def _feel_pulse(self) -> None:
-        for since_ns, patience_ns, cause, remedy in (
-            (
-                self._pulse.in_runtime_since_ns,
-                RUNTIME_PATIENCE_NS,
-                "The headset's software has frozen.",
-                RESTART_RUNTIME,
-            ),
-            (
-                self._pulse.frame_ns,
-                FRAME_PATIENCE_NS,
-                "The picture has frozen.",
-                "If it recurs, update the graphics driver.",
-            ),
-        ):
-            if since_ns and now_ns() - since_ns > patience_ns:
-                self._process.kill()
-                raise VrreplayError(cause, remedy)
+        self._give_up(self._pulse.in_runtime_since_ns, RUNTIME_PATIENCE_NS, "The headset's software", RESTART_RUNTIME)
+        self._give_up(self._pulse.frame_ns, FRAME_PATIENCE_NS, "The picture", _UPDATE_DRIVER)
+
+    def _give_up(self, since_ns: int, patience_ns: int, what: str, remedy: str) -> None:
+        if since_ns and now_ns() - since_ns > patience_ns:
+            self._process.kill()
+            raise VrreplayError(f"{what} has frozen.", remedy)
 
     def close(self) -> None:
         self.send(Quit())

@@ -57,10 +57,7 @@ class Variant:
             return self.ground
         feet = FloorHeights(self.ground).at(np.array([pillar.at for pillar in pillars]))[0]
         walls = [Wall(outline=each.corners, top=foot + PILLAR_HEIGHT) for each, foot in zip(pillars, feet, strict=True)]
-        # Not a copy, which would keep the walkable area that the ground has worked out.
-        settings: dict[str, Any] = {name: getattr(self.ground, name) for name in Venue.model_fields}
-        settings["walls"] = [*self.ground.walls, *walls]
-        return Venue.model_construct(**settings)
+        return self.ground.changed(walls=[*self.ground.walls, *walls])
 
     def changed(self, **settings: Any) -> "Variant":
         return replace(self, scenario=self.scenario.model_copy(update=settings))

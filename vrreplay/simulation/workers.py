@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-from vrreplay.errors import InputError, VrreplayError
+from vrreplay.errors import InputError, VrreplayError, needing
 from vrreplay.processes import become_child
 
 Result = TypeVar("Result")
@@ -53,11 +53,9 @@ class Workers:
 
 @contextmanager
 def _cluster(address: str) -> Iterator[Executor]:
-    try:
+    with needing("distributed", "A Dask cluster"):
         from distributed import Client, KilledWorker
         from distributed.client import FutureCancelledError
-    except ImportError as error:
-        raise VrreplayError("A cluster needs Dask.", 'Run: pip install "dask[distributed]"') from error
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=PATIENCE_S, set_as_default=False)

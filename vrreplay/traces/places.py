@@ -80,9 +80,7 @@ def _on_floors(trace: Trace) -> Trace:
         trodden = shapely.union_all(shapely.box(*(cells - 1.5 * TREAD_M).T, *(cells + 1.5 * TREAD_M).T))
         height = float(np.median(z[some][steps == step]))
         floors = floors + [Floor(height=height, storey=True, **area) for area in areas_of(trodden.simplify(0))]
-    return replace(
-        trace, z=z, venue=Venue(**{name: getattr(venue, name) for name in Venue.model_fields} | {"floors": floors})
-    )
+    return replace(trace, z=z, venue=venue.changed(floors=floors))
 
 
 def _ground_under(xy: np.ndarray) -> Floor:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vrreplay.errors import InputError, VrreplayError
+from vrreplay.errors import InputError, needing
 from vrreplay.textfiles import MEGABYTE, require_file
 
 LIMIT_MB, MOST_TRIANGLES = 500, 5_000_000
@@ -25,12 +25,8 @@ class ModelPart(NamedTuple):
 
 
 def read_model(path: Path) -> list[ModelPart]:
-    try:
+    with needing("trimesh", "Reading glTF"):
         import trimesh
-    except ImportError as error:
-        raise VrreplayError(
-            "Reading glTF needs a library that is not installed.", "Run: pip install trimesh"
-        ) from error
     require_file(path)
     if path.stat().st_size > LIMIT_MB * MEGABYTE:
         raise InputError(path, f"It is larger than {LIMIT_MB} MB.", "Simplify it, or shrink its textures.")

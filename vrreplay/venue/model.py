@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 import shapely
@@ -139,6 +139,10 @@ class Venue(Settings):
         """The floors, less walls and props. Fences and cordons are not taken out, since they come and go."""
         solid = [wall.polygon for wall in self.walls if wall.base is None] + [prop.footprint for prop in self.props]
         return shapely.union_all([floor.polygon for floor in self.floors]).difference(shapely.union_all(solid))
+
+    def changed(self, **settings: Any) -> "Venue":
+        """Unlike a copy, it works out its own walkable area."""
+        return Venue.model_construct(**{name: getattr(self, name) for name in Venue.model_fields} | settings)
 
     @property
     def barriers(self) -> list[Barrier]:

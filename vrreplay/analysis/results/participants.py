@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 import sqlalchemy as sa
-from scipy.spatial.transform import Rotation
 
 from vrreplay.analysis.aligning import current_alignments
 from vrreplay.analysis.results.answers import background_of, scores_of
 from vrreplay.analysis.results.signals import Method, Signals
+from vrreplay.analysis.review import view_directions
 from vrreplay.analysis.tables import planned_steps, steps_of
 from vrreplay.clock import SECOND_NS
 from vrreplay.records import schema
@@ -20,6 +20,7 @@ from vrreplay.records.logs import read_log
 Row = dict[str, Any]
 HEAD_TURNING, BIN_S, RESPONSE_DELAY_S = "HeadTurning", 10, 2.0
 SHORTEST_STEP_S, LONGEST_PAUSE_S, HEAD_INTERVAL_S = 1.0, 1.0, 0.5
+_WITH_SIGNALS = ("baseline", "training", "video", "replay")
 
 
 @dataclass
@@ -58,10 +59,8 @@ def _turning(poses: list[Row]) -> float | None:
     kept = np.unique(times_s // HEAD_INTERVAL_S, return_index=True)[1]
     if len(kept) < 2:
         return None
-    ahead = Rotation.from_quat([[poses[row][f"q{part}"] for part in "xyzw"] for row in kept]).apply((0, 1, 0))
-    return float(
-        np.degrees(np.abs(np.diff(np.unwrap(np.arctan2(ahead[:, 0], ahead[:, 1]))))).sum() / np.ptp(times_s[kept])
-    )
+    degrees = view_directions([[poses[row][f"q{part}"] for part in "xyzw"] for row in kept])
+    return float(np.abs(np.diff(np.unwrap(degrees, period=360))).sum() / np.ptp(times_s[kept]))
 
 
 def _bins(step: Row, counts: list[Row], signals: Signals | None) -> list[Row]:
@@ -84,40 +83,43 @@ def _finished_steps(connection: sa.Connection, person: Participant) -> list[Row]
     return list(finished.values())
 
 
+def _score_answers(person: Participant, step: Row, form: Row, answers: list[Row]) -> None:
+    name = step["step"]
+    given = {row["item"]: row for row in answers if row["step"] == name}  # after a resume, from several attempts
+    person.add(step, "questionnaire", scores := dict(scores_of(form, given)), [])
+    person.notes += [f"{name}: too few answers for {score}" for score, value in scores.items() if value is None]
+    person.notes += [f"{name}: stand-in wording"] * form["stand_in_wording"]
+    person.background |= dict(background_of(form, given))
+
+
+def _score_signals(person: Participant, step: Row, role: str, signals: Signals) -> bool:
+    """True if the skin conductance can be trusted."""
+    span_s = step["start_ns"] / SECOND_NS, step["end_ns"] / SECOND_NS
+    paused = ["paused"] * (step["paused_ns"] > LONGEST_PAUSE_S * SECOND_NS)
+    (conductance, flags), (heart, heart_flags) = signals.conductance(*span_s), signals.heart(*span_s)
+    person.add(step, role, conductance, flags + paused)
+    person.add(step, role, heart, heart_flags + paused * bool(heart))
+    return not (flags or paused)
+
+
 def measure(connection: sa.Connection, entry: SessionEntry, method: Method) -> Participant:
     person, session, signals = Participant(entry), entry.session, Signals(connection, entry.session, method)
-    planned = planned_steps(connection, session)
-    baseline = (
-        "baseline" if "baseline" in planned else next((n for n, s in planned.items() if s["type"] == "video"), None)
-    )
-    poses, counts, playbacks = (
-        _by_attempt(connection, t, session) for t in (schema.poses, schema.neighbours, schema.playbacks)
-    )
-    answers = list(read_log(connection, schema.answers, session))
+    planned, answers = planned_steps(connection, session), list(read_log(connection, schema.answers, session))
+    films = (name for name, step in planned.items() if step["type"] == "video")
+    baseline = "baseline" if "baseline" in planned else next(films, None)
+    tables = (schema.poses, schema.neighbours, schema.playbacks)
+    poses, counts, playbacks = (_by_attempt(connection, table, session) for table in tables)
     for step in _finished_steps(connection, person):
-        name, key, span_s = (
-            step["step"],
-            (step["step"], step["attempt"]),
-            (step["start_ns"] / SECOND_NS, step["end_ns"] / SECOND_NS),
-        )
-        role = "baseline" if name == baseline else step["type"]
+        key, role = (step["step"], step["attempt"]), "baseline" if step["step"] == baseline else step["type"]
         person.frames += sum(row["frames"] for row in playbacks[key])
         person.dropped_frames += sum(row["dropped_frames"] for row in playbacks[key])
         if role == "questionnaire":
-            # A resumed questionnaire has its answers in several attempts.
-            given, form = {row["item"]: row for row in answers if row["step"] == name}, planned[name]["questionnaire"]
-            person.add(step, role, scores := dict(scores_of(form, given)), [])
-            person.notes += [f"{name}: too few answers for {score}" for score, value in scores.items() if value is None]
-            person.notes += [f"{name}: stand-in wording"] * form["stand_in_wording"]
-            person.background |= dict(background_of(form, given))
-        elif role in ("baseline", "training", "video", "replay") and span_s[1] - span_s[0] >= SHORTEST_STEP_S:
-            paused = ["paused"] * (step["paused_ns"] > LONGEST_PAUSE_S * SECOND_NS)
-            (conductance, flags), (heart, heart_flags) = signals.conductance(*span_s), signals.heart(*span_s)
-            person.add(step, role, conductance, flags + paused)
-            person.add(step, role, heart, heart_flags + paused * bool(heart))
+            _score_answers(person, step, planned[step["step"]]["questionnaire"], answers)
+        elif role in _WITH_SIGNALS and step["duration_ns"] >= SHORTEST_STEP_S * SECOND_NS:
+            trusted = _score_signals(person, step, role, signals)
             if role == "replay":
                 person.add(step, role, {HEAD_TURNING: _turning(poses[key])}, [])
-                person.bins += _bins(step, counts[key], None if flags or paused else signals)
+                person.bins += _bins(step, counts[key], signals if trusted else None)
     fits = current_alignments(connection, session)
     person.residual_ms = max((fit["residual_ms_max"] for fit in fits if fit["matched"]), default=None)
     person.notes += ["aligned only by start time"] * any(not fit["matched"] for fit in fits)

@@ -16,6 +16,7 @@ from vrreplay.textfiles import preview, read_text
 NAME = "LabChart text"
 EXCEL_EPOCH = datetime(1899, 12, 30)
 _SECONDS = {"hr": 3600, "min": 60, "s": 1, "ms": 1e-3, "µs": 1e-6, "μs": 1e-6, "us": 1e-6}
+_SECONDS_A_DAY = 86_400
 _BLOCK_START = re.compile(r'"?Interval="?([\t;,])', re.IGNORECASE)
 _HEADER_LINE = re.compile(r'[\t;, \n]*"?([A-Za-z]+)="?([^\n]*)\n?')
 _QUANTITY = re.compile(r"\s*([-+]?[\d.,]+(?:e[-+]?\d+)?)\s*(.*)", re.IGNORECASE)
@@ -65,18 +66,28 @@ def _take_comments(body: str) -> tuple[str, list[tuple[int, str]]]:
     return "".join([*kept, body[position:]]), comments
 
 
-def _block(path: Path, text: str, start: int, end: int, separator: str) -> Block:
-    header: dict[str, list[str]] = {}
+def _header(text: str, start: int, end: int, separator: str) -> tuple[dict[str, list[str]], int]:
+    """Each key's cells, and where the rows begin."""
+    header = {}
     while found := _HEADER_LINE.match(text, start, end):
-        header[found[1].lower()], start = (
-            [cell.strip().strip('"') for cell in found[2].split(separator)[1:]],
-            found.end(),
-        )
+        header[found[1].lower()] = [cell.strip().strip('"') for cell in found[2].split(separator)[1:]]
+        start = found.end()
+    return header, start
+
+
+def _leading_columns(table: pd.DataFrame, channels: int, interval_s: float) -> tuple[bool, bool]:
+    """Whether there is one of times, which comes first, and one of dates, which are never numbers."""
+    dated = any(_DATE.fullmatch(str(cell)) for cell in table.iloc[0, :2])
+    spare = np.flatnonzero(table.notna().any()).max() + 1 - channels
+    ticks = len(table) > 2 and np.allclose(np.diff(pd.to_numeric(table.iloc[:20, 0], errors="coerce")), interval_s)
+    return bool(spare > dated or ticks), dated
+
+
+def _block(path: Path, text: str, start: int, end: int, separator: str) -> Block:
+    header, start = _header(text, start, end, separator)
     first_line = text.count("\n", 0, start) + 1
-    interval, titles = (
-        _QUANTITY.match(header["interval"][0]),
-        [title for title in header.get("channeltitle", []) if title],
-    )
+    interval = _QUANTITY.match(header["interval"][0])
+    titles = [title for title in header.get("channeltitle", []) if title]
     if not interval or interval[2].lower() not in _SECONDS or not titles:
         remedy = "Export it again with Block header ticked."
         raise InputError(path, "The header above lacks its interval or its channel titles.", remedy, first_line)
@@ -85,18 +96,10 @@ def _block(path: Path, text: str, start: int, end: int, separator: str) -> Block
     table = _table(path, body, separator, len(titles), first_line)
     if table.empty:
         return Block([])
-    # Time and date columns are optional. The time comes first, and a date is never a number.
-    dated = any(_DATE.fullmatch(str(cell)) for cell in table.iloc[0, :2])
-    widest = max(np.flatnonzero(table.notna().any()).max() + 1, len(titles) + dated)
-    leading = widest - len(titles)
-    timed = leading > dated or np.allclose(np.diff(pd.to_numeric(table.iloc[:20, 0], errors="coerce")), interval_s) * (
-        len(table) > 2
-    )
-    leading = int(timed) + dated
-    first_s = _seconds(str(table.iloc[0, 0])) if timed else 0.0
-    if timed and abs(_seconds(str(table.iloc[-1, 0])) - first_s - (len(table) - 1) * interval_s) % 86_400 > max(
-        0.6 * interval_s, 1e-5 * abs(first_s)
-    ):
+    timed, dated = _leading_columns(table, len(titles), interval_s)
+    first_s, last_s = (_seconds(str(table.iloc[row, 0])) if timed else 0.0 for row in (0, -1))
+    unexplained_s = abs(last_s - first_s - (len(table) - 1) * interval_s) % _SECONDS_A_DAY
+    if timed and unexplained_s > max(0.6 * interval_s, 1e-5 * abs(first_s)):
         cause = f"The times in the block that starts here do not rise by {interval_s:g} s a row."
         raise InputError(path, cause, "Rows are missing or were added; export it again.", first_line)
     units, ranges = (header.get(key, []) + ["*"] * len(titles) for key in ("unitname", "range"))
@@ -105,7 +108,7 @@ def _block(path: Path, text: str, start: int, end: int, separator: str) -> Block
             title,
             _unit(units[index], ranges[index]),
             1 / interval_s,
-            _values(path, table[leading + index], first_line),
+            _values(path, table[timed + dated + index], first_line),
             first_s,
         )
         for index, title in enumerate(titles)

@@ -182,18 +182,9 @@ class GridWidget(Widget):
             colour = ACCENT if name == self._focus else INK
             page.text(text, row._replace(right=scale.left - 16).inset(0, -4), 32, middle=True, colour=colour)
             for column, option in enumerate(self.item.options):
-                cell, choose = (
-                    row._replace(left=scale.left).cell(column, points),
-                    partial(self._values.__setitem__, name, option),
-                )
-                page.button(
-                    f"{name} {option}",
-                    cell,
-                    option * self.item.numbered,
-                    choose,
-                    chosen=option == self._values[name],
-                    size=32,
-                )
+                cell, label = row._replace(left=scale.left).cell(column, points), option * self.item.numbered
+                choose = partial(self._values.__setitem__, name, option)
+                page.button(f"{name} {option}", cell, label, choose, chosen=option == self._values[name], size=32)
 
     def type(self, key: str) -> bool:
         if key not in ARROWS and key not in self.item.options:

@@ -113,11 +113,8 @@ class ReplayScene(Scene):
             nearby = np.interp(elapsed_s, np.arange(len(self._neighbours)), self._neighbours)
             self._sound.keep_to(elapsed_s, step.sound * shown * loudness(float(nearby)))
         if frame.visible:
-            (x, y, z), (qw, qx, qy, qz), (east, north) = (
-                head.get_pos(),
-                head.get_norm_quat(),
-                self.replay.origin.tolist(),
-            )
+            (x, y, z), (qw, qx, qy, qz) = head.get_pos(), head.get_norm_quat()
+            east, north = self.replay.origin.tolist()
             pose = {"x": x + east, "y": y + north, "z": z, "qx": qx, "qy": qy, "qz": qz, "qw": qw}
             self.stage.record("poses", time_ns=frame.time_ns, replay_time_s=elapsed_s, **pose)
         return True

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from vrreplay.errors import VrreplayError
+from vrreplay.errors import needing
 
 CHILDREN, FIRST_STEP_SIZE, LARGEST_STEP_SIZE = 10, 0.25, 0.5
 LEARNING_RATE = CHILDREN**-0.5
@@ -40,11 +40,8 @@ class SelfAdaptive:
 
 class Cma:
     def __init__(self, start: np.ndarray, rng: np.random.Generator) -> None:
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                import cma
-        except ImportError as error:
-            raise VrreplayError("CMA-ES is not installed.", "Run: pip install cma") from error
+        with needing("cma", "CMA-ES"), warnings.catch_warnings(action="ignore"):
+            import cma
         options = {"bounds": [0, 1], "popsize": CHILDREN, "verbose": -9, "maxstd": np.inf, "seed": np.nan}
         self.step_size = FIRST_STEP_SIZE
         self._search = cma.CMAEvolutionStrategy(

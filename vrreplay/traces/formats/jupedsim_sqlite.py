@@ -1,18 +1,16 @@
 """JuPedSim's SQLite files, versions 1 to 3. Columns are taken by name, since their order varies."""
 
 import logging
-import sqlite3
-from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from vrreplay.errors import InputError
-from vrreplay.textfiles import unpacked
 from vrreplay.traces import units
 from vrreplay.traces.assembly import assemble
-from vrreplay.traces.trace import MAX_SAMPLES, TEXT_LIMIT_MB, Hints, Trace
+from vrreplay.traces.sqlite_files import opened_database
+from vrreplay.traces.trace import MAX_SAMPLES, Hints, Trace
 from vrreplay.venue.model import walled
 from vrreplay.venue.wkt import area_from_wkt
 
@@ -28,10 +26,7 @@ def recognises(head: bytes) -> bool:
 
 
 def read(path: Path, hints: Hints) -> Trace:
-    with (
-        unpacked(path, TEXT_LIMIT_MB) as real,
-        closing(sqlite3.connect(f"{real.resolve().as_uri()}?mode=ro", uri=True)) as file,
-    ):
+    with opened_database(path) as file:
         tables = {name for (name,) in file.execute("SELECT name FROM sqlite_master WHERE type = 'table'")}
         if not {"trajectory_data", "metadata"} <= tables:
             raise InputError(path, "This database is not JuPedSim's.", "Check that it is the right file.")

@@ -4,14 +4,13 @@ import json
 import sqlite3
 import zlib
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from vrreplay.errors import InputError
-from vrreplay.textfiles import unpacked
 from vrreplay.traces.formats.native_blocks import (
     APPLICATION_ID,
     FACING_STEPS,
@@ -20,7 +19,8 @@ from vrreplay.traces.formats.native_blocks import (
     restore_column,
     unpack,
 )
-from vrreplay.traces.trace import MAX_SAMPLES, TEXT_LIMIT_MB, Hints, Summary, Trace
+from vrreplay.traces.sqlite_files import opened_database
+from vrreplay.traces.trace import MAX_SAMPLES, Hints, Summary, Trace
 from vrreplay.venue.model import Venue
 
 NAME = "vrtrace"
@@ -35,10 +35,7 @@ def _opened(path: Path) -> Iterator[tuple[sqlite3.Connection, dict[str, Any]]]:
     # A writer that was killed in the middle of a block leaves a journal, which only a writable opening undoes.
     mode = "rw" if Path(f"{path}-journal").exists() else "ro"
     try:
-        with (
-            unpacked(path, TEXT_LIMIT_MB) as real,
-            closing(sqlite3.connect(f"{real.resolve().as_uri()}?mode={mode}", uri=True)) as file,
-        ):
+        with opened_database(path, mode) as file:
             file.row_factory = sqlite3.Row
             file.execute("BEGIN")
             if (version := file.execute("PRAGMA user_version").fetchone()[0]) > VERSION:
