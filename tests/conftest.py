@@ -18,7 +18,7 @@ settings.load_profile("quick")
 NO_REAL_FILES = "VRREPLAY_TEST_DATA is not set"
 LIVE_FOLDERS = ("presenter", "session", "console")
 # These need pseudo-terminals, signals and /proc.
-collect_ignore = [*LIVE_FOLDERS, "cli"] if sys.platform == "win32" else []
+collect_ignore = [*LIVE_FOLDERS, "cli", "test_docs.py"] if sys.platform == "win32" else []
 
 
 @pytest.hookimpl(tryfirst=True)

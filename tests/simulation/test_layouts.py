@@ -65,7 +65,9 @@ def test_the_shipped_scenarios_are_the_theses(name, pillars):
 def test_a_search_clears_the_way_resumes_after_a_kill_and_writes_a_scenario(lab, command):
     write_scenario(lab.folder, PILLAR_SEARCH)
     assert "No obstacle has bounds" in command("optimize", "waiting-crowd", code=2).err
-    assert "is better than 'given'" in command("optimize", "scenario.toml", "--out", "whole").out
+    assert "is better than" not in command("optimize", "scenario.toml", "--out", "whole").out
+    efficiency = {row["layout"]: float(row["efficiency"]) for row in lab.table("whole/efficiency.csv")}
+    assert efficiency["given"] + 10 < efficiency["optimised"] < efficiency["no obstacles"] + 3
 
     journal, killed = (
         lab.folder / "parts/trials.jsonl",

@@ -33,7 +33,7 @@ def optimize(
     from vrreplay.simulation.engine import Simulation
     from vrreplay.simulation.layouts import report
     from vrreplay.simulation.layouts.genes import Genome
-    from vrreplay.simulation.layouts.search import compare, evolve, seed_stream
+    from vrreplay.simulation.layouts.search import compare, evolve, seed_stream, with_bare_ground
     from vrreplay.simulation.layouts.trials import Trials
     from vrreplay.simulation.scenario_files import ScenarioFile
     from vrreplay.simulation.workers import Workers
@@ -51,7 +51,7 @@ def optimize(
         if (trials := Trials(executor, out / report.JOURNAL)).resumed:
             log.info("Resuming: %d runs are known already.", trials.resumed)
         best, history = evolve(first, method, generations or settings.generations, seed, stream, trials)
-        layouts = given | {report.FOUND: best}
+        layouts = with_bare_ground(given) | {report.FOUND: best}
         comparison = compare(layouts, list(islice(stream, seeds or settings.seeds)), trials)
     report.write_results(out, layouts, history, comparison)
     print("Efficiency in per cent, with 95% confidence intervals")

@@ -52,8 +52,9 @@ class Navigator:
         edges = np.array([destination.edge for destination in site.destinations], np.float32).reshape(-1, 5)
         self.ways = Ways(grid, np.zeros((*zones.shape, 2), np.float32), zones, edges, site.legs)
         self._renewed = 0
+        self._price([False] * len(self._barriers))
 
-    def set_barriers(self, standing: list[bool]) -> None:
+    def _price(self, standing: list[bool]) -> None:
         blocked = np.zeros_like(self._floor)
         for mask, stands in zip(self._barriers, standing, strict=True):
             blocked |= mask & stands
@@ -62,6 +63,10 @@ class Navigator:
         shy = self._grid.cell * (1 + WALL_SHYNESS * np.maximum(1 - clearance / WALL_SHYNESS_RANGE, 0) ** 2)
         self._costs = np.where(blocked, BARRIER_DETOUR, shy)[self._floor].astype(np.float32)
         self._open_nodes = np.flatnonzero(self._floor & ~blocked)
+
+    def set_barriers(self, standing: list[bool]) -> None:
+        if self._barriers:
+            self._price(standing)
         self.ways.directions[:] = 0
         for destination in range(len(self._goals)):
             self._renew(destination)

@@ -14,14 +14,16 @@ NARROWEST_WAY = 0.36
 def require_reachable(
     variant: Variant, site: Site, navigator: Navigator, rooms: dict[tuple[str, str], BaseGeometry]
 ) -> None:
-    """Barriers that come or go do not count: waiting at one is what a scenario may be about."""
+    """Barriers that come or go do not count: waiting at one is what a scenario may be about.
+
+    The navigator must not have been told of any yet.
+    """
     lasting = [
         line
         for line, barrier in zip(site.barrier_lines, variant.venue.barriers, strict=True)
         if barrier.stands_at(0) and barrier.end is None
     ]
     roomy = site.walkable.buffer(-NARROWEST_WAY / 2).difference(shapely.union_all(lasting).buffer(NARROWEST_WAY / 2))
-    navigator.set_barriers([False] * len(site.barrier_lines))
     grid = navigator.ways.grid
     for number, destination in enumerate(site.destinations):
         kind, name = destination.key[0].removesuffix("s"), destination.key[1]

@@ -69,7 +69,7 @@ def _convergence(history: list[Generation]) -> Figure:
 def _layouts(layouts: dict[str, Variant]) -> Figure:
     west, south, east, north = layouts[FOUND].venue.walkable.bounds
     shape = (north - south) / (east - west)
-    across = 1 if shape < 0.3 else min(len(layouts), 4)
+    across = 1 if shape < 0.3 else min(len(layouts), 5)
     down = -(-len(layouts) // across)
     figure = Figure((10, down * (0.5 + min(10 / across * shape, 5))), layout="constrained")
     for index, (name, layout) in enumerate(layouts.items()):

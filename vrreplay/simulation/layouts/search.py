@@ -83,6 +83,13 @@ def _at_rate(variant: Variant, rate: float | None) -> Variant:
     )
 
 
+def with_bare_ground(layouts: dict[str, Variant]) -> dict[str, Variant]:
+    """Whether obstacles help at all can be told only beside a layout that has none."""
+    if any(layout.venue is layout.ground for layout in layouts.values()):
+        return layouts
+    return {"no obstacles": next(iter(layouts.values())).changed(obstacles={})} | layouts
+
+
 def compare(layouts: dict[str, Variant], seeds: list[int], trials: Trials) -> Comparison:
     first = next(iter(layouts.values()))
     rates: list[float | None] = [*first.scenario.optimization.rates] or [None]
