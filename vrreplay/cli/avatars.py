@@ -9,7 +9,7 @@ def avatars(
         Path | None, typer.Option(metavar="PATH", help="The anny wheel, for a computer with no network.")
     ] = None,
 ) -> None:
-    """Fetch the avatar data and dress the crowd now, rather than at first use."""
+    """Fetch the avatar data now, rather than at first use."""
     from vrreplay.avatars.pool import ensure_pool
     from vrreplay.avatars.source import avatar_wheel
 

@@ -26,7 +26,7 @@ def calibrate(
     scheduler: options.SchedulerOption = None,
     overwrite: options.OverwriteOption = False,
 ) -> None:
-    """Fit a scenario's contagion to an observed trace, beside no contagion and no movement."""
+    """Fit a scenario's contagion to an observed trace. It is compared with no contagion and no movement."""
     from vrreplay.locations import refuse_overwrite
     from vrreplay.simulation.contagion import report
     from vrreplay.simulation.contagion.calibration import compare_models

@@ -3,7 +3,7 @@ from vrreplay.cli.printing import print_table
 
 
 def check(protocol: options.ProtocolArgument) -> None:
-    """Check a protocol and every file it names, and print its timeline."""
+    """Check a protocol and its files, and print its timeline."""
     from vrreplay.session.timeline import least_seconds, minutes_and_seconds, order_varies, plans_by_group, timeline
     from vrreplay.study.protocol import read_study
 

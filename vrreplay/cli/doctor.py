@@ -12,7 +12,7 @@ def doctor(
     db: options.ServerOption = None,
     displays: Annotated[bool, typer.Option(help="Try the headset and time the graphics.")] = True,
 ) -> None:
-    """Test this computer's disk, database, marker outputs, headset and graphics."""
+    """Test the disk, database, markers, headset and graphics."""
     from vrreplay.session.doctor import examine_displays, examine_markers, examine_storage
     from vrreplay.study.protocol import read_study
 

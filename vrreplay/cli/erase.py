@@ -11,7 +11,7 @@ def erase(
     db: options.ServerOption = None,
     yes: Annotated[bool, typer.Option("--yes", help="Do not ask for confirmation.")] = False,
 ) -> None:
-    """Erase a withdrawn participant's sessions, here and on the server, for good."""
+    """Erase a withdrawn participant, here and on the server. It cannot be undone."""
     from vrreplay.records.catalogue import SessionEntry
     from vrreplay.records.erasure import erase_participant
 

@@ -28,7 +28,7 @@ def optimize(
     scheduler: options.SchedulerOption = None,
     overwrite: options.OverwriteOption = False,
 ) -> None:
-    """Move and size a scenario's obstacles so that its crowd gets through fastest. Run it again to resume."""
+    """Find the obstacles that let a crowd through fastest. Run it again to resume."""
     from vrreplay.locations import refuse_overwrite
     from vrreplay.simulation.engine import Simulation
     from vrreplay.simulation.layouts import report

@@ -3,7 +3,7 @@ from vrreplay.cli.printing import print_table
 
 
 def prepare(protocol: options.ProtocolArgument) -> None:
-    """Simulate and cache a protocol's stimuli, and report each replay's path and surrounding density."""
+    """Simulate and cache a protocol's stimuli. Each replay's path and surrounding density are reported."""
     from vrreplay.progress import progress
     from vrreplay.session.timeline import describe_replay, plans_by_group
     from vrreplay.study.protocol import read_study

@@ -13,7 +13,7 @@ def rehearse(
     seed: Annotated[int, typer.Option(min=0, max=2**32 - 1)] = 1,
     align: Annotated[bool, typer.Option(help="Align the recordings too, or leave that to practise.")] = True,
 ) -> None:
-    """Make up a whole study with its recordings, to try the analysis on."""
+    """Make up a study with its recordings, to try the analysis on."""
     from vrreplay.analysis.aligning import align_participant, store_alignment
     from vrreplay.analysis.rehearsal import make_up_participant
     from vrreplay.physio.reading import read_recording

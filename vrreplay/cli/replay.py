@@ -38,7 +38,7 @@ def replay(
     attempt: Annotated[int | None, typer.Option(min=1, help="Of that step. Default: the last.")] = None,
     data: options.DataOption = options.DEFAULT_DATA,
 ) -> None:
-    """Show a trace by itself, from one pedestrian's path; or what a participant saw."""
+    """Show a trace from a walker's path, or what a participant saw."""
     from vrreplay.avatars.pool import load_pool
     from vrreplay.locations import refuse_overwrite, require_suffix
     from vrreplay.presenter.viewer import Photographer, watch

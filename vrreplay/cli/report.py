@@ -18,7 +18,7 @@ def report(
     optimize: options.OptimizeOption = False,
     overwrite: options.OverwriteOption = False,
 ) -> None:
-    """Score a study's answers and aligned recordings, and compare its groups."""
+    """Score answers and aligned recordings, and compare the groups."""
     from vrreplay.analysis.results.report import write_report
     from vrreplay.analysis.results.signals import Method
     from vrreplay.analysis.results.study import analyse

@@ -3,7 +3,7 @@ from vrreplay.errors import InputError
 
 
 def sync(data: options.DataOption = options.DEFAULT_DATA, db: options.ServerOption = None) -> None:
-    """Send the lab's server whatever it lacks of this computer's records."""
+    """Send the lab's server the records it still lacks."""
     from vrreplay.records.databases import local_engine, server_engine
     from vrreplay.records.upload import send_everything
 
