@@ -6,6 +6,7 @@ from contextvars import ContextVar
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.text import Text
 
 from vrreplay.clock import SECOND_NS, now_ns
 
@@ -40,3 +41,15 @@ def progress(description: str, total: float) -> Iterator[Callable[[float], None]
             console.print(f"{description}: {done / total:.0%}, about {left_s:.0f} s left")
 
     yield print_line
+
+
+@contextmanager
+def busy(description: str) -> Iterator[None]:
+    """For work whose length is not known. A terminal gets a spinner."""
+    console = Console(stderr=True, markup=False, highlight=False)
+    if console.is_terminal and not onlooker.get():
+        with console.status(Text(description), spinner="line"):
+            yield
+    else:
+        with progress(description, 1):
+            yield

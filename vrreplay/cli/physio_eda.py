@@ -23,7 +23,7 @@ def eda(
     optimize: options.OptimizeOption = False,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Score skin conductance after each event, or else over each whole block."""
+    """Score skin conductance after each event, or over each block."""
     from vrreplay.physio.conductance import conductance_of
     from vrreplay.physio.eda import SCORES, SHORTEST_S, SLOWEST_HZ, Eda, can_score
     from vrreplay.physio.events import read_onsets

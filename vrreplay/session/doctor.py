@@ -13,6 +13,7 @@ from vrreplay.markers.line import OUTPUTS
 from vrreplay.markers.output import Marker
 from vrreplay.markers.serial_box import ports
 from vrreplay.processes import become_child
+from vrreplay.progress import busy
 from vrreplay.records.databases import FILE_NAME, explained, local_engine, name_of, server_engine
 from vrreplay.records.migrations import upgrade
 from vrreplay.replay.quality import QUALITIES
@@ -94,7 +95,8 @@ def _apart(name: str, *arguments: Any) -> Any:
 def examine_displays(*, graphics: bool = True) -> Iterator[Finding]:
     size, refresh_hz = USUAL_EYE, USUAL_REFRESH_HZ
     try:
-        facts = _apart("try_headset")
+        with busy("Looking for a headset"):
+            facts = _apart("try_headset")
         size, refresh_hz = facts["size"], facts.get("refresh_hz", refresh_hz)
         yield Finding("Headset", "ok", f"{facts['headset']} through {facts['runtime']}.")
     except VrreplayError as error:
@@ -109,7 +111,8 @@ def _examine_graphics(size: tuple[int, int], refresh_hz: int) -> Iterator[Findin
     ensure_pool()
     step, best = with_trace(_DENSE_SCENE), None
     for quality in reversed(QUALITIES):
-        renderer, rate = _apart("try_graphics", step, quality, size, refresh_hz)
+        with busy(f"Timing quality {quality}"):
+            renderer, rate = _apart("try_graphics", step, quality, size, refresh_hz)
         holds = rate >= HEADROOM * refresh_hz
         text = f"{rate:.1f} frames a second in a dense crowd, at {size[0]}×{size[1]} an eye."
         yield Finding(f"Quality {quality}", "ok" if holds else "warning", text)

@@ -67,6 +67,7 @@ def run_session(
         setup = replace(
             setup, announcements=marking.announcements if marking else None, photodiode=plan.markers.photodiode
         )
+        log.info("Opening the display ...")
         presenter = open_presenter(setup)
         stack.callback(presenter.close)
         ready = presenter.wait_until_ready()
