@@ -20,7 +20,8 @@ BARE_PANDA = (
 
 def seconds_until_text(command: list[str], folder: str) -> float:
     screen = Screen()
-    environment = os.environ | {"DISPLAY": screen.name, "VRREPLAY_CACHE": os.path.join(folder, "cache")}
+    environment = os.environ | {"DISPLAY": screen.name, "VRREPLAY_CACHE": f"{folder}/cache"}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     quiet = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     began = time.perf_counter()
     with subprocess.Popen([sys.executable, *command], cwd=folder, env=environment, **quiet) as program:

@@ -8,6 +8,7 @@ import json
 import os
 import tempfile
 import time
+from dataclasses import replace
 from multiprocessing.connection import Connection
 from pathlib import Path
 
@@ -63,6 +64,7 @@ def measured_presenter(manager: Connection, setup: Setup, pulse: Pulse) -> None:
             else:
                 time.sleep(0.01)  # leave the processor to the loading
 
+    setup = replace(setup, **manager.recv().changes)
     display = Stereo(Canvas(windowed=False, quality="high"), (16, 16), 90)
     SkippedDraws(display.canvas)
     manager.send(Ready(display.name, "", display.facts()))
@@ -75,9 +77,7 @@ def main() -> None:
         os.environ["SOAK_LOG"] = str(folder / "log")
         (folder / "soak.toml").write_text(PROTOCOL, encoding="utf-8")
         request = Request(str(folder / "soak.toml"), "soak", folder)
-        run_session(
-            request, prepare_session(request, setup), setup, Desk(), lambda s: Supervisor(s, measured_presenter)
-        )
+        run_session(request, prepare_session(request, setup), Supervisor(setup, measured_presenter), Desk())
         rows = [json.loads(line) for line in (folder / "log").read_text().splitlines()]
     for kind in ("logged", "unlogged"):
         print(f"{kind}: 99th percentile {np.median([row[1] for row in rows if row[0].startswith(kind)]):.3f} ms")

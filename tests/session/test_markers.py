@@ -17,6 +17,7 @@ from vrreplay.presenter.messages import Setup
 from vrreplay.session.enrolment import Request
 from vrreplay.session.orders import Desk
 from vrreplay.session.running import prepare_session, run_session
+from vrreplay.session.supervisor import Supervisor
 
 
 @pytest.fixture
@@ -71,7 +72,7 @@ def test_markers_follow_their_frames_and_align_a_recording_of_them(lab, box, com
 def test_the_photodiode_patch_is_white_only_during_a_replay(lab):
     protocol = lab.protocol(INSTRUCTION, replay_step(2), head="[markers]\nphotodiode = true")
     request, setup = Request(str(protocol), "P01", lab.data), Setup("headless", autopilot=True, pictures=lab.folder)
-    run_session(request, prepare_session(request, setup), setup, Desk())
+    run_session(request, prepare_session(request, setup), Supervisor(setup), Desk())
     pictures = [Image.open(path).convert("L") for path in sorted(lab.folder.glob("*.png"))]
     assert [picture.getpixel((picture.width - 3, picture.height - 3)) for picture in pictures] == [0, 255]
 

@@ -1,3 +1,4 @@
+from contextlib import closing
 from datetime import datetime
 from pathlib import Path
 
@@ -11,23 +12,28 @@ def demo(
     autopilot: options.AutopilotOption = False,
 ) -> None:
     """Run a short session of every step type. With no screen, the program plays the participant."""
-    from vrreplay.analysis.csv_export import export_csv
-    from vrreplay.cli.keys import terminal_desk
     from vrreplay.presenter.messages import Setup, has_screen
-    from vrreplay.records.catalogue import list_sessions, sessions_of
-    from vrreplay.records.databases import FILE_NAME, open_records
-    from vrreplay.session.enrolment import Request
-    from vrreplay.session.running import prepare_session, run_session
+    from vrreplay.session.supervisor import Supervisor
 
     name = f"demo-{datetime.now():%Y%m%d-%H%M%S}"
     data = data.resolve()
     pictures, export = data / name / "pictures", data / name / "export"
     unattended = autopilot or display == options.Display.OFFSCREEN or not has_screen()
     setup = Setup(display=display.value, autopilot=unattended, pictures=pictures, debug=options.debugging())
-    request = Request("demo", name, data)
-    enrolment = prepare_session(request, setup)
-    with terminal_desk() as desk:
-        status = run_session(request, enrolment, setup, desk)
+    with closing(Supervisor(setup)) as presenter:  # first, so that both processes load their libraries at once
+        from vrreplay.cli.keys import terminal_desk
+        from vrreplay.session.enrolment import Request
+        from vrreplay.session.running import prepare_session, run_session
+
+        request = Request("demo", name, data)
+        enrolment = prepare_session(request, setup)
+        with terminal_desk() as desk:
+            status = run_session(request, enrolment, presenter, desk)
+
+    from vrreplay.analysis.csv_export import export_csv
+    from vrreplay.records.catalogue import list_sessions, sessions_of
+    from vrreplay.records.databases import FILE_NAME, open_records
+
     with open_records(data, None) as connection:
         export_csv(connection, sessions_of(name, list_sessions(connection, data)), export, overwrite=False)
     print(f"Session {status}.")

@@ -1,3 +1,4 @@
+from contextlib import closing
 from typing import Annotated
 
 import typer
@@ -23,11 +24,13 @@ def run(
     from vrreplay.presenter.messages import Setup
     from vrreplay.session.enrolment import Request
     from vrreplay.session.running import prepare_session, run_session
+    from vrreplay.session.supervisor import Supervisor
 
     setup = Setup(display.value, quality.value, monitor, autopilot, debug=options.debugging())
     request = Request(protocol, participant, data, group, db, resume, again)
-    enrolment = prepare_session(request, setup)
-    with terminal_desk() as desk:
-        status = run_session(request, enrolment, setup, desk)
+    with closing(Supervisor(setup)) as presenter:
+        enrolment = prepare_session(request, setup)
+        with terminal_desk() as desk:
+            status = run_session(request, enrolment, presenter, desk)
     print(f"Session {status}. Its records are in {data.resolve()}")
     raise typer.Exit(status != "completed")

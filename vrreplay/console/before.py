@@ -1,6 +1,7 @@
 """Before a session: choosing and checking a protocol, and starting."""
 
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import replace
 from typing import Annotated, Any, Literal
 
@@ -18,6 +19,7 @@ from vrreplay.session.doctor import Finding, examine_displays, examine_markers, 
 from vrreplay.session.enrolment import Request
 from vrreplay.session.parameters import Entered, parameters_of
 from vrreplay.session.running import prepare_session, run_session
+from vrreplay.session.supervisor import Supervisor
 from vrreplay.session.timeline import plans_by_group, timeline
 from vrreplay.study.design import in_order
 from vrreplay.study.protocol import Study
@@ -91,7 +93,8 @@ def _run(station: Station, study: Study, request: Request, setup: Setup) -> Resu
     enrolment = prepare_session(request, setup)
     live = station.live = Live(request.participant, enrolment.group, enrolment.plan, study)
     try:
-        live.status = run_session(request, enrolment, replace(setup, glimpse=live.glimpse), live.desk)
+        with closing(Supervisor(replace(setup, glimpse=live.glimpse))) as presenter:
+            live.status = run_session(request, enrolment, presenter, live.desk)
     except Exception:
         live.status, station.live = "interrupted", live if live.desk.board.events else None
         raise

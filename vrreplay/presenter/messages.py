@@ -58,6 +58,14 @@ class Pulse(ctypes.Structure):
 
 
 @dataclass(frozen=True)
+class Open:
+    """The first command."""
+
+    changes: dict[str, Any]
+    """The fields of `Setup` that depend on the session."""
+
+
+@dataclass(frozen=True)
 class Show:
     step: Step
     answers: dict[str, str | None] = field(default_factory=dict)
@@ -121,5 +129,5 @@ class Failed:
     error: VrreplayError
 
 
-Command = Show | End | Hold | Proceed | Saved | Quit
+Command = Open | Show | End | Hold | Proceed | Saved | Quit
 Report = Ready | Rows | Finished | Failed

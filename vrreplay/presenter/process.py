@@ -3,6 +3,7 @@
 import contextlib
 import os
 import traceback
+from dataclasses import replace
 from multiprocessing.connection import Connection
 
 from vrreplay.errors import VrreplayError
@@ -16,6 +17,7 @@ def present(manager: Connection, setup: Setup, pulse: Pulse) -> None:
         from vrreplay.presenter.displays.choice import open_display
         from vrreplay.presenter.loop import Presenter
 
+        setup = replace(setup, **manager.recv().changes)
         display, reason = open_display(setup.display, setup.quality, setup.monitor, pulse)
         presenter = Presenter(manager, setup, display, pulse)
         manager.send(Ready(display.name, reason, display.facts()))

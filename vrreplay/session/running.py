@@ -4,9 +4,7 @@ import json
 import logging
 import platform
 import shutil
-from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -45,17 +43,9 @@ def free_disk_mb(folder: Path) -> float:
     return shutil.disk_usage(existing).free / MEGABYTE
 
 
-def run_session(
-    request: Request,
-    enrolment: Enrolment,
-    setup: Setup,
-    desk: Desk,
-    open_presenter: Callable[[Setup], Supervisor] = Supervisor,
-) -> str:
+def run_session(request: Request, enrolment: Enrolment, presenter: Supervisor, desk: Desk) -> str:
     """Returns the session's status."""
-    plan = enrolment.plan
-    setup = replace(setup, seed=enrolment.seed, look=Look.model_construct(font=plan.font, words=plan.words))
-    setup = replace(setup, quality=enrolment.quality or setup.quality)
+    plan, setup = enrolment.plan, presenter.setup
     if (free_mb := free_disk_mb(request.data)) < ENOUGH_DISK_MB:
         log.warning("Only %.0f MB are free for %s. Make room before the next session.", free_mb, request.data)
     with undisturbed(), ExitStack() as stack:
@@ -64,13 +54,15 @@ def run_session(
             marking = Marking(plan.markers, enrolment.session, enrolment.standing.markers + 1, desk.board.troubles)
             stack.callback(marking.close)
             marking.wait_until_open()
-        setup = replace(
-            setup, announcements=marking.announcements if marking else None, photodiode=plan.markers.photodiode
-        )
+        settings = {
+            "seed": enrolment.seed,
+            "look": Look.model_construct(font=plan.font, words=plan.words),
+            "announcements": marking.announcements if marking else None,
+            "photodiode": plan.markers.photodiode,
+        }
         log.info("Opening the display ...")
-        presenter = open_presenter(setup)
-        stack.callback(presenter.close)
-        ready = presenter.wait_until_ready()
+        stack.callback(presenter.close)  # before the markers' process, which it writes to
+        ready = presenter.open(quality=enrolment.quality or setup.quality, **settings)
         log.info("Display: %s. %s", ready.display, ready.reason)
         needs_a_person = any(step.type in ("instruction", "questionnaire", "training") for step in plan.steps)
         if ready.display == "offscreen" and needs_a_person and not setup.autopilot:
@@ -86,9 +78,9 @@ def run_session(
             desk.board.backlog = lambda: max(recorder.rows - uploader.rows, 0)
 
         def reopen() -> Supervisor:
-            again = open_presenter(replace(setup, display=ready.display, quality=ready.facts["quality"]))
+            again = presenter.successor()
             stack.callback(again.close)
-            again.wait_until_ready()
+            again.open(display=ready.display, quality=ready.facts["quality"], **settings)
             return again
 
         manager = Manager(enrolment, recorder, desk, presenter, reopen, marking)

@@ -3,10 +3,11 @@
 import contextlib
 import multiprocessing
 from collections.abc import Callable
+from typing import Any
 
 from vrreplay.clock import SECOND_NS, now_ns
 from vrreplay.errors import VrreplayError
-from vrreplay.presenter.messages import RESTART_RUNTIME, Command, Failed, Pulse, Quit, Ready, Report, Setup
+from vrreplay.presenter.messages import RESTART_RUNTIME, Command, Failed, Open, Pulse, Quit, Ready, Report, Setup
 from vrreplay.presenter.process import present
 
 RUNTIME_PATIENCE_NS = 3 * SECOND_NS // 2
@@ -17,7 +18,10 @@ _UPDATE_DRIVER = "If this happens again, update the graphics driver."
 
 
 class Supervisor:
+    """The process starts at once, so that its libraries load while the stimuli are checked. It shows nothing yet."""
+
     def __init__(self, setup: Setup, entry: Callable[..., None] = present) -> None:
+        self.setup, self._entry, self._opened = setup, entry, False
         context = multiprocessing.get_context("spawn")
         self._pipe, theirs = context.Pipe()
         self._pulse = context.RawValue(Pulse)
@@ -25,7 +29,12 @@ class Supervisor:
         self._process.start()
         theirs.close()
 
-    def wait_until_ready(self) -> Ready:
+    def successor(self) -> "Supervisor":
+        return Supervisor(self.setup, self._entry)
+
+    def open(self, **changes: Any) -> Ready:
+        self._opened = True
+        self.send(Open(changes))
         report = self.receive(_START_S)
         if not isinstance(report, Ready):
             self._process.kill()
@@ -58,8 +67,9 @@ class Supervisor:
             raise VrreplayError(f"{what} has frozen.", remedy)
 
     def close(self) -> None:
-        self.send(Quit())
-        self._process.join(_GOODBYE_S)
+        if self._opened:
+            self.send(Quit())
+            self._process.join(_GOODBYE_S)
         self._process.kill()
         self._process.join()
         self._pipe.close()

@@ -17,6 +17,8 @@ from vrreplay.spreadsheets import write_csv
 
 FOUND = "optimised"
 SCENARIO, EFFICIENCY, REPORT, JOURNAL = "optimised.toml", "efficiency.csv", "report.html", "trials.jsonl"
+SURROUNDINGS = 4
+"""Metres of floor that are drawn round the obstacles."""
 
 
 def _margin(values: np.ndarray) -> float:
@@ -67,7 +69,9 @@ def _convergence(history: list[Generation]) -> Figure:
 
 
 def _layouts(layouts: dict[str, Variant]) -> Figure:
-    west, south, east, north = layouts[FOUND].venue.walkable.bounds
+    pillars = [obstacle.at for layout in layouts.values() for obstacle in layout.scenario.obstacles.values()]
+    around = shapely.MultiPoint(pillars).envelope.buffer(SURROUNDINGS, join_style="mitre")
+    west, south, east, north = layouts[FOUND].venue.walkable.intersection(around).bounds
     shape = (north - south) / (east - west)
     across = 1 if shape < 0.3 else min(len(layouts), 5)
     down = -(-len(layouts) // across)
