@@ -82,7 +82,8 @@ def check_toml(text, lab, command):
 
 
 def with_stand_ins(line, request, lab):
-    line = " ".join([line.split("#")[0], *(extra for words, extra in INSTEAD.items() if words in line)])
+    line = line.split("#")[0]
+    line = " ".join([line, *(extra for words, extra in INSTEAD.items() if words in line)])
     if not line.startswith("run"):
         line = line.replace("P01", "SIM01").replace("P02", "SIM02")
     if "--db URL" in line:

@@ -66,8 +66,12 @@ def test_a_search_clears_the_way_resumes_after_a_kill_and_writes_a_scenario(lab,
     write_scenario(lab.folder, PILLAR_SEARCH)
     assert "No obstacle has bounds" in command("optimize", "waiting-crowd", code=2).err
     assert "is better than" not in command("optimize", "scenario.toml", "--out", "whole").out
-    efficiency = {row["layout"]: float(row["efficiency"]) for row in lab.table("whole/efficiency.csv")}
-    assert efficiency["given"] + 10 < efficiency["optimised"] < efficiency["no obstacles"] + 3
+    crowded = {row["layout"]: row for row in lab.table("whole/efficiency.csv") if float(row["rate"]) == 4}
+    efficiency, margin = (
+        {name: float(row[key]) for name, row in crowded.items()} for key in ("efficiency", "margin_95")
+    )
+    assert efficiency["optimised"] - efficiency["given"] > margin["optimised"] + margin["given"]
+    assert efficiency["optimised"] == pytest.approx(efficiency["no obstacles"], abs=3)
 
     journal, killed = (
         lab.folder / "parts/trials.jsonl",

@@ -13,6 +13,7 @@ from tests.crowds import trace_of
 from vrreplay.errors import InputError
 from vrreplay.replay import opening
 from vrreplay.study.steps import ReplayStep
+from vrreplay.traces.formats.native_blocks import VERSION
 from vrreplay.traces.reading import read_trace
 from vrreplay.traces.sqlite_files import uri_of
 from vrreplay.traces.trace import Hints
@@ -67,7 +68,7 @@ def test_a_replay_of_a_long_trace_reads_only_its_part(long_trace, monkeypatch, s
 def test_a_newer_or_truncated_file_is_refused(long_trace, tmp_path):
     (cut := tmp_path / "cut.vrtrace").write_bytes(long_trace.read_bytes()[:9000])
     with closing(sqlite3.connect(long_trace)) as file:
-        file.execute("PRAGMA user_version = 2")
+        file.execute(f"PRAGMA user_version = {VERSION + 1}")
     for path, message in ((long_trace, "newer vrreplay"), (cut, "damaged")):
         with pytest.raises(InputError, match=message):
             read_trace(path)

@@ -60,7 +60,6 @@ def run_session(request: Request, enrolment: Enrolment, presenter: Supervisor, d
             "announcements": marking.announcements if marking else None,
             "photodiode": plan.markers.photodiode,
         }
-        log.info("Opening the display ...")
         stack.callback(presenter.close)  # before the markers' process, which it writes to
         ready = presenter.open(quality=enrolment.quality or setup.quality, **settings)
         log.info("Display: %s. %s", ready.display, ready.reason)
