@@ -13,7 +13,7 @@ from tests.lab import INSTRUCTION, QUESTIONNAIRE, replay_step, trace_text
 from tests.rigs.monado import EYE_PICTURE, TAN_HALF_HEIGHT, TAN_HALF_WIDTH
 from tests.rigs.waiting import wait_for
 
-EYE_SPACING = 0.064
+EYE_SPACING, REFRESH_HZ = 0.064, 60
 UNEVEN_FIELDS = ((-0.95, 0.8, 0.85, -0.95), (-0.8, 0.95, 0.85, -0.95))
 PILLAR = (0.3, 2.0)
 # Bearing and elevation of the page's forward button: 0.648 m right, 0.489 m down, 1.8 m ahead.
@@ -62,6 +62,9 @@ def test_a_head_turn_moves_the_picture_and_the_logged_pose_as_geometry_says(lab,
     assert (yaw_of(before), yaw_of(after)) == pytest.approx((0, 15), abs=0.01)
     assert (after["x"], after["y"], after["z"]) == pytest.approx((0, 0, 1.65), abs=1e-4), "the head's travel is ignored"
     assert passed_validation(result)
+    (playback,), (began,) = lab.rows("playbacks"), lab.events("replay_start")
+    refreshes = (playback["time_ns"] - began["time_ns"]) / 1e9 * REFRESH_HZ
+    assert playback["frames"] + playback["dropped_frames"] == pytest.approx(refreshes, rel=0.05), "however throttled"
     facts = json.loads(lab.rows("runs")[0]["facts"])
     assert "Monado" in facts["runtime"] and facts["multisamples"] == 4 and facts["display_times"] == "from the runtime"
 

@@ -10,4 +10,4 @@ def sync(data: options.DataOption = options.DEFAULT_DATA, db: options.ServerOpti
     if not db:
         raise InputError("--db", "No server is named.", "Give --db, or set VRREPLAY_DB.")
     rows = send_everything(local_engine(data), server_engine(db))
-    print(f"Sent {rows:,} rows. The server has everything.")
+    print(f"Sent {rows:,} row{'s' * (rows != 1)}. The server has everything.")

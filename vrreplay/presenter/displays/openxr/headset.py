@@ -50,7 +50,7 @@ class Headset:
             on_failure.pop_all()
         self._timing: xr.FrameState | None = None
         self._views: list[xr.View] = []
-        self._due_ns = 0
+        self._due_ns, self._period_ns = 0, SECOND_NS
 
     def begin_frame(self, *, free_look: bool, on_monitor: bool = False) -> Frame:
         with self._in_runtime():
@@ -78,6 +78,8 @@ class Headset:
         if self._session.running:
             self._timing = xr.wait_frame(self._session.handle, xr.FrameWaitInfo())
             self._due_ns = max(self._runtime.display_time_ns(self._timing), self._due_ns + 1)
+            # A runtime names a multiple of the refresh period while it throttles us, which would hide dropped frames.
+            self._period_ns = min(int(self._timing.predicted_display_period) or self._period_ns, self._period_ns)
             with contextlib.suppress(xr.FrameDiscarded):
                 xr.begin_frame(self._session.handle, xr.FrameBeginInfo())
 
@@ -100,7 +102,7 @@ class Headset:
         gaze = Ray(head.get_pos(), head.get_quat().get_forward())
         return Frame(
             time_ns=self._due_ns,
-            period_ns=int(self._timing.predicted_display_period),
+            period_ns=self._period_ns,
             head=head,
             eyes=tuple(pose.get_pos() for pose, _ in eyes),
             field=field_of_both(head, eyes),
