@@ -85,6 +85,7 @@ def find_layout(text: str, fewest: int = 2) -> Layout | None:
     width = Counter(len(cells) for _, cells in data).most_common(1)[0][0]
     usual = Counter(_numbers_in(cells) for _, cells in data).most_common(1)[0][0]
     first = next(index for index, cells in data if 2 * _numbers_in(cells) >= min(usual + 1, len(cells)))
+    first = _with_faulty_rows([(index, cells) for index, cells in rows if index < first and cells], first, width)
     headers = [cells for index, cells in rows if index < first and len(cells) >= min(width, 3)]
     every_cell = [cell for _, cells in data for cell in cells]
     header = _with_units(headers)
@@ -95,6 +96,18 @@ def find_layout(text: str, fewest: int = 2) -> Layout | None:
         width=max(width, len(header), *(len(cells) for index, cells in data if index == first)),
         decimal_comma=any(_DECIMAL_COMMA.fullmatch(cell) for cell in every_cell),
     )
+
+
+def _with_faulty_rows(above: list[tuple[int, list[str]]], first: int, width: int) -> int:
+    """The first line of data, if rows that have lost some of their numbers stand between a header and line `first`."""
+    start = first
+    for index, cells in reversed(above):
+        if len(cells) != width:
+            break
+        if not _numbers_in(cells):
+            return start
+        start = index
+    return first
 
 
 def is_cut_off(text: str, layout: Layout) -> bool:

@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from vrreplay.errors import InputError
 from vrreplay.physio.deconvolution import USUAL_TAUS
 from vrreplay.physio.eda import SCORES, Eda
+from vrreplay.physio.events import read_onsets
 from vrreplay.physio.heart import ecg_of, heart_scores, r_peaks_s
 from vrreplay.physio.reading import read_recording
 from vrreplay.physio.recording import Channel
@@ -80,3 +82,10 @@ def test_missed_beats_are_left_out_and_flagged():
     spoilt, flags = heart_scores(np.delete(peaks_s, [10, 21, 30, 41, 50, 61]), 0, 65)
     assert spoilt == pytest.approx(scores, rel=0.01) and "artefacts" in flags[0]
     assert heart_scores(r_peaks_s(Channel("ECG", "", 100, np.zeros(6000))), 0, 60) == ({}, ["too few heartbeats"])
+
+
+@pytest.mark.parametrize(("cell", "cause"), [("", "is missing"), ("#N/A", "is not a number")])
+def test_a_bad_first_onset_is_blamed_and_not_the_header(tmp_path, cell, cause):
+    (path := tmp_path / "events.csv").write_text(f"event,onset,block\nfirst,{cell},1\nsecond,25.25,1\nthird,41.75,1\n")
+    with pytest.raises(InputError, match=f"line 2: .*{cause}"):
+        read_onsets(path)

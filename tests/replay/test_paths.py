@@ -28,8 +28,8 @@ def test_the_path_meets_every_sample_and_never_overshoots(steps):
         assert min(x[index : index + 2]) - 1e-4 <= between.min() <= between.max() <= max(x[index : index + 2]) + 1e-4
     inner = np.linspace(times[1], times[-2], 50)  # scipy treats the two ends differently
     cursor = new_cursor(1)
-    located = [present_at(replay, cursor, time_s)[1][0, 0] for time_s in inner]
-    np.testing.assert_allclose(located, PchipInterpolator(times, x)(inner), atol=1e-4)
+    located = [present_at(replay, cursor, time_s)[1][0, :2] for time_s in inner]
+    np.testing.assert_allclose(located, PchipInterpolator(times, np.column_stack([x, y]))(inner), atol=1e-4)
 
 
 def test_velocity_is_continuous_across_samples():

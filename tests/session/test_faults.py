@@ -21,8 +21,9 @@ from tests.rigs.monado import ISOLATED
 from tests.rigs.waiting import wait_for
 from vrreplay.records import schema
 from vrreplay.records.databases import local_engine, server_engine
+from vrreplay.records.logs import BATCH_ROWS
 from vrreplay.records.recorder import Recorder
-from vrreplay.records.upload import Uploader
+from vrreplay.records.upload import Uploader, send_everything
 
 PAUSE = 'type = "pause"\nname = "wait"'
 TEN_QUESTIONS = "".join(f'[[items]]\ntype = "scale"\nname = "q{n}"\ntext = "How much?"\n' for n in range(10))
@@ -197,6 +198,16 @@ def test_eight_stations_writing_at_once_to_a_new_server_lose_nothing(tmp_path, s
         assert all(stations.map(station, range(8))) and not problems
     counts = server.query(f"SELECT session, event, COUNT(*), SUM(code) FROM {name}.events GROUP BY 1, 2 ORDER BY 1")
     assert counts == tuple((f"session-{number}", f"{number}", 1000, 25 * 780) for number in range(8))
+
+
+def test_a_backlog_of_several_batches_arrives_whole(tmp_path, server):
+    (name, url), engine, count = server.new_database(), local_engine(tmp_path, create=True), 2 * BATCH_ROWS + 7
+    with closing(Recorder(engine, tmp_path, "session")) as recorder:
+        who = {"participant": "P01", "protocol": "p", "simulated": False, "station": "lab", "seed": 0, "plan": ""}
+        recorder.begin(who, "none", "")
+        recorder.add("events", [{"time_ns": time.perf_counter_ns(), "event": "e", "code": n} for n in range(count)])
+    send_everything(engine, server_engine(url))
+    assert [code for (code,) in server.query(f"SELECT code FROM {name}.events ORDER BY seq")] == list(range(count))
 
 
 def test_a_full_disk_stops_the_session_cleanly(lab):
