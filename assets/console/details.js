@@ -6,6 +6,7 @@ import { started } from "./review.js";
 import { get, post, upload } from "./server.js";
 
 let entry = null;
+let wanted = null;
 
 async function chooseShowing() {
   $("player").hidden = true;
@@ -21,7 +22,13 @@ async function chooseShowing() {
 }
 
 export async function open(session) {
-  entry = await get(`sessions/${encodeURIComponent(session)}`);
+  wanted = session;
+  $("erase-form").reset();
+  $("details").classList.toggle("stale", session !== entry?.session); // its forms would still act on the last one
+  const found = await get(`sessions/${encodeURIComponent(session)}`);
+  if (session !== wanted) return;
+  entry = found;
+  $("details").classList.remove("stale");
   const none = $("blind").checked ? "Hidden while you are blind to groups." : "None.";
   $("title").textContent = entry.participant;
   $("subtitle").textContent = [entry.protocol, entry.group && `group ${entry.group}`, started(entry), entry.status, entry.simulated && "autopilot"]
@@ -36,7 +43,6 @@ export async function open(session) {
   offer($("showing"), entry.showings.map(([step, attempt], index) => [String(index), attempt > 1 ? `${step}, attempt ${attempt}` : step]));
   $("showing").hidden = !entry.showings.length;
   $("no-showing").textContent = `Replays: ${none.toLowerCase()}`;
-  $("erase-form").reset();
   await chooseShowing();
 }
 
