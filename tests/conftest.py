@@ -64,6 +64,12 @@ def lab(tmp_path):
 
 
 @pytest.fixture
+def undrawn(lab):
+    """For tests that look at no picture: Mesa skips the drawing, which in software would take both processors."""
+    lab.environment["GALLIUM_NOOP"] = "1"
+
+
+@pytest.fixture
 def command(capsys, monkeypatch, lab):
     """Runs a command that draws nothing, in this process and in the lab's folder."""
     monkeypatch.chdir(lab.folder)

@@ -100,10 +100,9 @@ def with_stand_ins(line, request, lab):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_of_a_page_work(page, study, lab, command, request, monkeypatch):
+def test_the_examples_of_a_page_work(page, study, lab, undrawn, command, request, monkeypatch):
     text = page.read_text(encoding="utf-8")
     shutil.copytree(study, lab.folder, dirs_exist_ok=True)
-    lab.environment["GALLIUM_NOOP"] = "1"  # what is drawn is tested elsewhere, and takes long in software
     for example in re.findall(r"```toml\n(.*?)```", text, re.DOTALL):
         check_toml(example, lab, command)
     for example in re.findall(r"```python\n(.*?)```", text, re.DOTALL):

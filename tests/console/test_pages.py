@@ -138,7 +138,7 @@ def test_a_whole_session_from_the_checks_to_the_export_and_its_erasure(lab, laun
     assert not lab.rows("sessions") and not list(lab.data.rglob("*rec.csv"))
 
 
-def test_the_button_and_the_key_stop_a_replay_and_a_closed_page_does_not(lab, launch, page):
+def test_the_button_and_the_key_stop_a_replay_and_a_closed_page_does_not(lab, undrawn, launch, page):
     lab.protocol(
         replay_step(150), 'type = "pause"\nname = "on"\nnote = "Help put the headset on."', replay_step(150, "last")
     )
@@ -179,7 +179,7 @@ def test_the_button_and_the_key_stop_a_replay_and_a_closed_page_does_not(lab, la
     assert [outcome for *_, outcome in lab.outcomes()] == ["stopped", "stopped", "completed", "aborted"]
 
 
-def test_a_blind_experimenter_is_sent_nothing_that_tells_the_group_and_can_resume(lab, launch, page):
+def test_a_blind_experimenter_is_sent_nothing_that_tells_the_group_and_can_resume(lab, undrawn, launch, page):
     lab.protocol(replay_step(150, extra="by_group.Alone.crowd = 0"), head='groups = ["Alone", "Crowd"]')
     page.goto(launch()[1])
     expect(page.locator("#sizes")).to_contain_text("Alone 0, Crowd 0")

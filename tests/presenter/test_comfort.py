@@ -54,7 +54,7 @@ def test_late_and_dropped_frames_are_counted():
     assert count == FrameCount(frames=3, late_frames=1, dropped_frames=2, longest_gap_ns=31)
 
 
-def test_crowd_sound_follows_the_density_and_is_off_by_default(lab):
+def test_crowd_sound_follows_the_density_and_is_off_by_default(lab, undrawn):
     # OpenAL's own file backend stands in for the loudspeakers.
     heard = lab.folder.parent / "heard.wav"
     configuration = lab.write(

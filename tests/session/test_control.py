@@ -11,7 +11,7 @@ from tests.lab import INSTRUCTION, QUESTIONNAIRE, replay_step
 from vrreplay.records import schema
 
 
-def test_the_experimenter_pauses_notes_stops_repeats_skips_goes_back_and_ends(lab):
+def test_the_experimenter_pauses_notes_stops_repeats_skips_goes_back_and_ends(lab, undrawn):
     lab.protocol(replay_step(150), 'type = "pause"\nname = "wait"\nnote = "Fetch water."', replay_step(150, "second"))
     session = lab.start_session(terminal=True)
     lab.wait_for_rows("poses", "replay_time_s > 0.6")
@@ -59,7 +59,7 @@ def test_ctrl_c_ends_a_session_in_good_order(lab, desk):
     assert "Session aborted" in session.finish().out and lab.outcomes() == [("walk", 1, "aborted")]
 
 
-def test_an_id_is_used_once_across_stations_and_can_be_erased_everywhere(lab, server, command, monkeypatch):
+def test_an_id_is_used_once_across_stations_and_can_be_erased_everywhere(lab, undrawn, server, command, monkeypatch):
     name, url = server.new_database()
     lab.protocol(INSTRUCTION, QUESTIONNAIRE, head='groups = ["a", "b"]')
     for participant in ("Withdrawn", "Staying"):

@@ -42,7 +42,7 @@ def assert_server_holds_every_row_once(lab, server, name):
         assert sorted(server.query(f"SELECT session, seq, time_ns FROM {name}.{table.name}")) == keys
 
 
-def test_a_session_survives_being_killed_again_and_again(lab):
+def test_a_session_survives_being_killed_again_and_again(lab, undrawn):
     lab.write("many.toml", TEN_QUESTIONS)
     walks = "".join(f"[[steps.steps]]\n{replay_step(4, name)}\n" for name in ("a", "b"))
     block = f'type = "block"\nname = "walks"\norder = "shuffled"\n{walks}'
@@ -74,7 +74,7 @@ def test_a_session_survives_being_killed_again_and_again(lab):
     assert len({run["clock_ns"] - run["time_ns"] for run in lab.rows("runs")}) == 1, "one clock runs through it all"
 
 
-def test_time_counts_on_after_a_reboot_and_a_changed_stimulus_is_refused(lab):
+def test_time_counts_on_after_a_reboot_and_a_changed_stimulus_is_refused(lab, undrawn):
     lab.protocol(replay_step(3))
     session = lab.start_session("--autopilot")
     lab.wait_for_event("replay_start")
@@ -93,7 +93,7 @@ def test_time_counts_on_after_a_reboot_and_a_changed_stimulus_is_refused(lab):
     assert after["time_ns"] / 1e9 == pytest.approx(elapsed.total_seconds(), abs=1e-5) and after["time_ns"] > 1e9
 
 
-def test_a_step_of_the_wall_clock_leaves_time_true(lab):
+def test_a_step_of_the_wall_clock_leaves_time_true(lab, undrawn):
     if not shutil.which("gcc"):
         pytest.skip("gcc is not installed")
     library, stepped = lab.folder.parent / "wall_clock.so", lab.folder / "stepped"
@@ -139,7 +139,7 @@ def test_a_frozen_and_then_a_killed_runtime_are_noticed_and_the_step_is_tried_ag
     assert lab.outcomes() == [("walk", 1, "interrupted"), ("walk", 2, "interrupted"), ("walk", 3, "skipped")]
 
 
-def test_the_server_may_be_absent_dropped_frozen_and_killed_without_the_participant_noticing(lab, server):
+def test_the_server_may_be_absent_dropped_frozen_and_killed_without_the_participant_noticing(lab, undrawn, server):
     lab.protocol(replay_step(190))
     name, url = server.new_database()
     server.kill()
@@ -210,7 +210,7 @@ def test_a_backlog_of_several_batches_arrives_whole(tmp_path, server):
     assert [code for (code,) in server.query(f"SELECT code FROM {name}.events ORDER BY seq")] == list(range(count))
 
 
-def test_a_full_disk_stops_the_session_cleanly(lab):
+def test_a_full_disk_stops_the_session_cleanly(lab, undrawn):
     small_disk = 'mount -t tmpfs -o size=600k none disk && "$@"; ended=$?; cp -r disk vrreplay-data; exit $ended'
     if not shutil.which("unshare") or subprocess.run([*ISOLATED, "--mount", "true"]).returncode:
         pytest.skip("a small disk needs a mount namespace")

@@ -47,7 +47,7 @@ def test_each_serial_protocol_writes_its_bytes(box, protocol, expected):
     assert box.data == expected
 
 
-def test_markers_follow_their_frames_and_align_a_recording_of_them(lab, box, command):
+def test_markers_follow_their_frames_and_align_a_recording_of_them(lab, undrawn, box, command):
     settings = 'latency_ms = 30\nsync_seconds = 0.5\ncodes = { "b:replay_start" = 200 }'
     lab.protocol(INSTRUCTION, replay_step(2, "a"), replay_step(2, "b"), head=marked(box, settings))
     lab.run_session()
@@ -84,7 +84,7 @@ def test_a_missing_port_stops_the_session_before_it_starts(lab, box):
     assert not lab.rows("sessions")
 
 
-def test_an_unplugged_box_is_warned_of_and_taken_up_again(lab, box):
+def test_an_unplugged_box_is_warned_of_and_taken_up_again(lab, undrawn, box):
     lab.protocol(replay_step(6), head=marked(box, "sync_seconds = 0.5"))
     session = lab.start_session("--autopilot")
     lab.wait_for_event("replay_start")
@@ -106,7 +106,7 @@ def test_doctor_sends_a_test_marker(lab, box, command):
     assert "cannot be opened" in command("doctor", "study.toml", "--no-displays", code=1).out
 
 
-def test_a_real_inlet_receives_the_lsl_markers(lab):
+def test_a_real_inlet_receives_the_lsl_markers(lab, undrawn):
     if not can_run():
         pytest.skip("LSL is tried only inside a network namespace")
     lab.prefix = [*ISOLATED, sys.executable, Path(__file__).parents[1] / "rigs" / "lsl_cell.py"]

@@ -14,7 +14,7 @@ from tests.rigs.waiting import wait_for
 from vrreplay.presenter.films import write_film
 
 
-def test_a_session_is_logged_and_exports_the_same_from_mariadb_and_sqlite(lab, server):
+def test_a_session_is_logged_and_exports_the_same_from_mariadb_and_sqlite(lab, undrawn, server):
     write_film(lab.folder / "lake.mp4", [np.zeros((48, 64, 3), np.uint8)] * 10, 10, 10, "Writing")
     video = 'type = "video"\nname = "lake"\nfile = "lake.mp4"'
     lab.protocol(f"{INSTRUCTION}\nmin_seconds = 1", QUESTIONNAIRE, video, replay_step(3))
@@ -54,7 +54,7 @@ def test_a_session_is_logged_and_exports_the_same_from_mariadb_and_sqlite(lab, s
     assert answers["drink"] in ("Café ☕", "'=Tee 😀") and int(answers["calm"]) in range(-2, 3)
 
 
-def test_rows_reach_the_server_while_the_session_runs(lab, server):
+def test_rows_reach_the_server_while_the_session_runs(lab, undrawn, server):
     lab.protocol(replay_step(150))
     name, url = server.new_database()
     session = lab.start_session("--db", url)
