@@ -24,6 +24,7 @@ TEST_RIGS = [
     "xdotool",
     "iproute2",
     "mariadb-server-core",
+    "mariadb-client-core",  # mariadb-install-db calls a program from it
     "debian-archive-keyring",
     "gcc",
     "libc6-dev",

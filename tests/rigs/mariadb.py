@@ -25,7 +25,7 @@ class MariaDB:
         self._options = ["--no-defaults", f"--datadir={self._folder / 'data'}", f"--user={getpass.getuser()}"]
         self._options += ["--innodb-log-file-size=8M"]
         install = ["mariadb-install-db", *self._options, "--auth-root-authentication-method=normal", "--skip-test-db"]
-        subprocess.run([*install, "--force"], check=True, capture_output=True)
+        subprocess.run([*install, "--force"], check=True)
         self.start()
 
     def start(self):
