@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import UserProvidedCacheLocator
 from numba.core.dispatcher import Dispatcher
 
 from vrreplay.locations import cached
@@ -41,12 +42,21 @@ def allocating_kernel(function: Function) -> Function:
     return _compiled(function, _nrt=True)
 
 
+class SharedCache(UserProvidedCacheLocator):
+    """The same folder wherever vrreplay is installed, since the folder's name stands for the code."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return ""
+
+
 def _compiled(function: Function, **options: bool) -> Function:
     # numba notices a change in a kernel's own file only, so the folder's name covers the files it calls.
-    usual = numba.config.CACHE_DIR
+    usual = numba.config.CACHE_DIR, numba.config.CACHE_LOCATOR_CLASSES
     numba.config.CACHE_DIR = str(cached("kernels", _digest(function)))
+    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{SharedCache.__name__}"
     try:
         compiled = numba.njit(cache=True, nogil=True, fastmath=_FAST_MATH, error_model="numpy", **options)(function)
     finally:
-        numba.config.CACHE_DIR = usual
+        numba.config.CACHE_DIR, numba.config.CACHE_LOCATOR_CLASSES = usual
     return cast(Function, compiled)

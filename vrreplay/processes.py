@@ -1,7 +1,9 @@
 """What a process asks of the operating system."""
 
+import atexit
 import contextlib
 import ctypes
+import gc
 import logging
 import multiprocessing
 import os
@@ -14,10 +16,23 @@ from collections.abc import Iterator
 _HIGH_PRIORITY_CLASS = 0x80
 _CONTINUOUS, _SYSTEM_AND_DISPLAY_REQUIRED = 0x8000_0000, 0x3
 _STANDARD_INPUT, _QUICK_EDIT, _EXTENDED_FLAGS = -10, 0x40, 0x80
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
+
+
+def start_and_end_quickly() -> None:
+    """Call before the large libraries load.
+
+    The garbage collector would search their objects over and over while they do, and once more at the exit. OpenBLAS
+    would start a spinning thread for each core, which our small matrices have no use for.
+    """
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def become_child() -> None:
     """Leave Ctrl-C and messages to the parent, and die with it, so that no orphan is ever left."""
+    start_and_end_quickly()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     logging.disable(logging.WARNING)
     threading.Thread(target=_die_with_parent, daemon=True).start()

@@ -35,6 +35,7 @@ from vrreplay.cli import (
     sync,
 )
 from vrreplay.errors import in_plain_words
+from vrreplay.processes import start_and_end_quickly
 
 COMMANDS = (
     *(demo.demo, doctor.doctor, avatars.avatars),
@@ -103,6 +104,7 @@ def _set_up_output(*, debug: bool) -> None:
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     debug = "--debug" in arguments
+    start_and_end_quickly()
     _set_up_output(debug=debug)
     try:
         app([argument for argument in arguments if argument != "--debug"], prog_name="vrreplay")

@@ -121,7 +121,7 @@ def _palace() -> np.ndarray:
 def surface_pictures() -> np.ndarray:
     """sRGB bytes `[surface, row, column, RGBA]`."""
     makers = (_asphalt, _concrete, _brick, _grass, _paving, _paint, _mesh, _leaves, _townhouse, _palace)
-    return np.stack([make() for make in makers]).clip(0, 255).astype(np.uint8)
+    return np.stack([make().clip(0, 255).astype(np.uint8) for make in makers])
 
 
 @cache
