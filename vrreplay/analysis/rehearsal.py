@@ -104,11 +104,12 @@ def _write_recording(path: Path, response_rates: list[float], pulses_s: np.ndarr
         sync[first : first + 2] = 5
     header = (
         f"Interval=\t{1 / RATE_HZ} s\nChannelTitle=\tGSR simulated\tECG simulated\tSync\n"
-        "Range=\t40.00 µS\t2.000 mV\t10.000 V"
+        "Range=\t40.00 µS\t2.000 mV\t10.000 V\n"
     )
     path.parent.mkdir(parents=True, exist_ok=True)
-    columns = np.column_stack([time_s, skin, ecg, sync])
-    np.savetxt(path, columns, ["%.2f", "%.5f", "%.3f", "%d"], "\t", header=header, comments="", encoding="cp1252")
+    values = np.column_stack([time_s, skin, ecg, sync]).ravel().tolist()
+    rows = "%.2f\t%.5f\t%.3f\t%d\n" * len(time_s) % tuple(values)  # all at once, for savetxt is slow by the row
+    path.write_text(header + rows, encoding="cp1252")
 
 
 def make_up_participant(
