@@ -23,7 +23,11 @@ collect_ignore = [*LIVE_FOLDERS, "cli", "test_docs.py"] if sys.platform == "win3
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Tests that play in real time run one after another, and all the rest beside them."""
+    """Tests that play in real time run one after another, and all the rest beside them.
+
+    The engine's come first, so that with an empty cache no two processes compile the same kernels at once.
+    """
+    items.sort(key=lambda item: (item.path.name != "test_engine.py", item.path.parent.name != "simulation"))
     for item in items:
         item.add_marker(pytest.mark.xdist_group("live" if item.path.parent.name in LIVE_FOLDERS else "rest"))
 

@@ -48,7 +48,7 @@ def test_memory_does_not_grow_with_the_poses(lab, command):
     assert len(lab.table("out/poses.csv")) == 48_001 and peaks[2] < 1.5 * peaks[1]
 
 
-def test_bids_passes_the_official_validator(lab, command):
+def test_bids_passes_the_official_validator(lab, undrawn, command):
     if not can_run():
         pytest.skip("The validator is run only inside a network namespace")
     lab.protocol(QUESTIONNAIRE, replay_step(), head='groups = ["a", "b"]')

@@ -78,7 +78,7 @@ def test_simulated_sessions_leave_a_real_study_and_names_stay_text(lab, command)
     assert page.count("the study has real participants") == 2 and "Too few participants" in page
 
 
-def test_one_session_without_a_recording_gets_a_plain_report(lab, command):
+def test_one_session_without_a_recording_gets_a_plain_report(lab, undrawn, command):
     lab.protocol(QUESTIONNAIRE, replay_step(2))
     lab.run_session()
     page, scores = reported(lab, command)
