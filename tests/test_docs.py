@@ -40,7 +40,6 @@ INSTEAD = {
     "erase": "--yes",
     "console": "--no-browser",
 }
-DRAWS = ("run", "replay")
 
 
 @pytest.fixture(scope="module")
@@ -100,7 +99,7 @@ def with_stand_ins(line, request, lab):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_of_a_page_work(page, study, lab, undrawn, command, request, monkeypatch):
+def test_the_examples_of_a_page_work(page, study, lab, command, request, monkeypatch):
     text = page.read_text(encoding="utf-8")
     shutil.copytree(study, lab.folder, dirs_exist_ok=True)
     for example in re.findall(r"```toml\n(.*?)```", text, re.DOTALL):
@@ -116,8 +115,12 @@ def test_the_examples_of_a_page_work(page, study, lab, undrawn, command, request
         elif name == "console":
             console = lab.start(name, *arguments)
             wait_for(lambda console=console: "token=" in console.printed, "the console's address")
+        elif name in ("run", "replay"):
+            # Only a session can be left undrawn: Mesa 25's no-op driver crashes the process that closes it.
+            lab.environment["GALLIUM_NOOP"] = str(int(name == "run"))
+            lab.run(name, *arguments)
         else:
-            (lab.run if name in DRAWS else command)(name, *arguments)
+            command(name, *arguments)
 
 
 def test_every_link_leads_somewhere_and_every_page_is_listed():

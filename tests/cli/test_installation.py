@@ -1,6 +1,6 @@
-import site
 import subprocess
 import sys
+import sysconfig
 import venv
 from pathlib import Path
 
@@ -22,7 +22,7 @@ def installed(tmp_path, lab):
     pip = [sys.executable, "-m", "pip", "--python", context.env_exe, "install", "--no-deps", "--no-index"]
     subprocess.run([*pip, *tmp_path.glob("*.whl")], check=True, capture_output=True)
     packages = next((tmp_path / "env").rglob("site-packages"))
-    (packages / "borrowed.pth").write_text(site.getsitepackages()[-1])
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     lab.python = context.env_exe
     return packages / "vrreplay"
 
