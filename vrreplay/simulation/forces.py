@@ -15,16 +15,15 @@ GIVE = single(0.08)
 """Metres by which two bodies yield before they turn rigid."""
 RIGID_SHARE = single(0.4)
 """Of any overlap beyond that which a step would bring, the share by which each of the two is held back."""
-DEEPEST_OVERLAP = 0.125
+DEEPEST_OVERLAP, ROUNDING = 0.125, 0.001
 FULL_CONTACT = single(0.02)
 WALL_CLEARANCE = 0.13
 
 
 @kernel
-def _push_apart(people: np.ndarray, pairs: np.ndarray, forces: Forces, tight: np.ndarray) -> tuple[float, int]:
-    """Add the forces between people. Returns the deepest overlap, and how many pairs it has listed in `tight`."""
-    deepest, steepness, count = ZERO, ONE / forces.repulsion_range, 0
-    within_a_step = single(DEEPEST_OVERLAP - 2 * STEP * forces.top_speed if forces.stiffness > 0 else np.inf)
+def _push_apart(people: np.ndarray, pairs: np.ndarray, forces: Forces, overlaps: np.ndarray) -> float:
+    """Add the forces between people, and note each pair's overlap. Returns the deepest."""
+    deepest, steepness = ZERO, ONE / forces.repulsion_range
     for pair in range(len(pairs)):
         one, other = people[pairs[pair, 0]], people[pairs[pair, 1]]
         east, north = one.x - other.x, one.y - other.y
@@ -41,21 +40,18 @@ def _push_apart(people: np.ndarray, pairs: np.ndarray, forces: Forces, tight: np
             shift = RIGID_SHARE * (overlap + STEP * closing - GIVE)
             one.shift_x, one.shift_y = one.shift_x + shift * east, one.shift_y + shift * north
             other.shift_x, other.shift_y = other.shift_x - shift * east, other.shift_y - shift * north
-        tight[count] = pair
-        count += overlap > within_a_step
-    return deepest, count
+        overlaps[pair] = overlap
+    return deepest
 
 
 @kernel
-def _keep_endangered(people: np.ndarray, pairs: np.ndarray, tight: np.ndarray) -> int:
-    """Move to the front of `tight` the pairs that are too deep, or would be if a step were taken back."""
+def _list_endangered(pairs: np.ndarray, overlaps: np.ndarray, stepped: np.ndarray, tight: np.ndarray) -> int:
+    """List in `tight` the pairs that their steps, or either step alone, can have taken too deep."""
     count = 0
-    for pair in tight:
-        one, other = people[pairs[pair, 0]], people[pairs[pair, 1]]
-        stepped = abs(one.step_x) + abs(one.step_y) + abs(other.step_x) + abs(other.step_y)
-        safe = one.radius + other.radius - single(DEEPEST_OVERLAP) + stepped
-        tight[count] = pair
-        count += (one.x - other.x) ** 2 + (one.y - other.y) ** 2 < safe * safe
+    for pair in range(len(pairs)):
+        if overlaps[pair] + stepped[pairs[pair, 0]] + stepped[pairs[pair, 1]] > single(DEEPEST_OVERLAP - ROUNDING):
+            tight[count] = pair
+            count += 1
     return count
 
 
@@ -137,10 +133,13 @@ def _move(person: np.record, walls: Walls, forces: Forces) -> int:
 
 
 @kernel
-def _move_all(people: np.ndarray, walls: Walls, forces: Forces) -> int:
+def _move_all(people: np.ndarray, walls: Walls, forces: Forces, stepped: np.ndarray) -> int:
+    """`stepped` gets an upper bound on the length of each step."""
     crossings = 0
-    for person in people:
+    for row in range(len(people)):
+        person = people[row]
         crossings += _move(person, walls, forces)
+        stepped[row] = abs(person.step_x) + abs(person.step_y)
     return crossings
 
 
@@ -150,11 +149,12 @@ def advance(
 ) -> tuple[float, int]:
     """Move everyone on by a tick. Returns the deepest overlap, and how often anyone passed through a wall."""
     deepest, crossings, tight = ZERO, 0, np.empty(len(pairs), np.uint32)
+    overlaps, stepped = np.empty(len(pairs), np.float32), np.empty(len(people), np.float32)
     for _ in range(STEPS_A_TICK):
-        overlap, count = _push_apart(people, pairs, forces, tight)
-        deepest = max(deepest, overlap)
+        deepest = max(deepest, _push_apart(people, pairs, forces, overlaps))
         for row in squeezing:
             push_past(people[row], people[people[row].partner])
-        crossings += _move_all(people, walls, forces)
-        _take_back_crushing_steps(people, pairs, tight[: _keep_endangered(people, pairs, tight[:count])])
+        crossings += _move_all(people, walls, forces, stepped)
+        if forces.stiffness > 0:
+            _take_back_crushing_steps(people, pairs, tight[: _list_endangered(pairs, overlaps, stepped, tight)])
     return deepest, crossings
