@@ -16,6 +16,7 @@ import numpy as np
 
 from benchmarks.undrawn import SkippedDraws
 from vrreplay.presenter.messages import Pulse, Ready, Setup
+from vrreplay.processes import become_child, start_and_end_quickly
 from vrreplay.session.enrolment import Request
 from vrreplay.session.orders import Desk
 from vrreplay.session.running import prepare_session, run_session
@@ -40,6 +41,7 @@ def resident_mb(pid: int) -> float:
 
 
 def measured_presenter(manager: Connection, setup: Setup, pulse: Pulse) -> None:
+    become_child()
     from vrreplay.presenter.displays.canvas import Canvas
     from vrreplay.presenter.displays.stereo import Stereo
     from vrreplay.presenter.loop import Presenter
@@ -72,6 +74,7 @@ def measured_presenter(manager: Connection, setup: Setup, pulse: Pulse) -> None:
 
 
 def main() -> None:
+    start_and_end_quickly()
     with tempfile.TemporaryDirectory() as name:
         folder, setup = Path(name), Setup(autopilot=True)
         os.environ["SOAK_LOG"] = str(folder / "log")
