@@ -10,6 +10,7 @@ import pytest
 from tests.crowds import replay_of, trace_of
 from tests.lab import replay_step, trace_text
 from tests.presenter.test_pictures import STANDING, camera
+from vrreplay.presenter.displays.refresh import refresh_period_ns
 from vrreplay.presenter.frame_count import FrameCount
 from vrreplay.presenter.frames import Frame
 
@@ -52,6 +53,14 @@ def test_late_and_dropped_frames_are_counted():
     for frame, following, on_time in zip(frames, frames[1:], (True, False, True), strict=False):
         count.count(frame, following, on_time=on_time)
     assert count == FrameCount(frames=3, late_frames=1, dropped_frames=2, longest_gap_ns=31)
+
+
+@pytest.mark.parametrize("named_ms", [(16, 100 / 6, 50), (16, 50, 700 / 3), (50, 200 / 3, 100 / 6, 0, 100 / 3)])
+def test_neither_a_runtimes_first_guess_nor_its_throttling_is_taken_for_60_hz(named_ms):
+    known_ns = 10**9
+    for named in named_ms:
+        known_ns = refresh_period_ns(round(named * 1e6), known_ns)
+    assert known_ns == pytest.approx(1e9 / 60, abs=1)
 
 
 def test_crowd_sound_follows_the_density_and_is_off_by_default(lab, undrawn):

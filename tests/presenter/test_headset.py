@@ -64,7 +64,7 @@ def test_a_head_turn_moves_the_picture_and_the_logged_pose_as_geometry_says(lab,
     assert passed_validation(result)
     (playback,), (began,) = lab.rows("playbacks"), lab.events("replay_start")
     refreshes = (playback["time_ns"] - began["time_ns"]) / 1e9 * REFRESH_HZ
-    assert playback["frames"] + playback["dropped_frames"] == pytest.approx(refreshes, rel=0.05), "however throttled"
+    assert playback["frames"] + playback["dropped_frames"] == pytest.approx(refreshes, rel=0.02), "however throttled"
     facts = json.loads(lab.rows("runs")[0]["facts"])
     assert "Monado" in facts["runtime"] and facts["multisamples"] == 4 and facts["display_times"] == "from the runtime"
 

@@ -18,6 +18,7 @@ from vrreplay.presenter.displays.openxr.geometry import field_from, field_of_bot
 from vrreplay.presenter.displays.openxr.lifecycle import Session
 from vrreplay.presenter.displays.openxr.runtime import STEREO, Runtime
 from vrreplay.presenter.displays.openxr.swapchain import Swapchain
+from vrreplay.presenter.displays.refresh import refresh_period_ns
 from vrreplay.presenter.frames import Controls, Frame, Ray
 from vrreplay.presenter.messages import RESTART_RUNTIME, Pulse
 
@@ -78,8 +79,7 @@ class Headset:
         if self._session.running:
             self._timing = xr.wait_frame(self._session.handle, xr.FrameWaitInfo())
             self._due_ns = max(self._runtime.display_time_ns(self._timing), self._due_ns + 1)
-            # A runtime names a multiple of the refresh period while it throttles us, which would hide dropped frames.
-            self._period_ns = min(int(self._timing.predicted_display_period) or self._period_ns, self._period_ns)
+            self._period_ns = refresh_period_ns(int(self._timing.predicted_display_period), self._period_ns)
             with contextlib.suppress(xr.FrameDiscarded):
                 xr.begin_frame(self._session.handle, xr.FrameBeginInfo())
 
