@@ -25,7 +25,7 @@ collect_ignore = [*LIVE_FOLDERS, "cli", "test_docs.py"] if sys.platform == "win3
 def pytest_collection_modifyitems(items):
     """Tests that play in real time run one after another, and all the rest beside them.
 
-    The engine's come first, so that with an empty cache no two processes compile the same kernels at once.
+    The engine's come first, so that with an empty cache one process compiles its kernels, and not every worker.
     """
     items.sort(key=lambda item: (item.path.name != "test_engine.py", item.path.parent.name != "simulation"))
     for item in items:

@@ -56,7 +56,7 @@ def test_late_and_dropped_frames_are_counted():
 
 
 @pytest.mark.parametrize("named_ms", [(16, 100 / 6, 50), (16, 50, 700 / 3), (50, 200 / 3, 100 / 6, 0, 100 / 3)])
-def test_neither_a_runtimes_first_guess_nor_its_throttling_is_taken_for_60_hz(named_ms):
+def test_the_refresh_period_is_found_despite_a_runtimes_first_guess_and_throttling(named_ms):
     known_ns = 10**9
     for named in named_ms:
         known_ns = refresh_period_ns(round(named * 1e6), known_ns)

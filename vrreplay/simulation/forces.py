@@ -15,7 +15,9 @@ GIVE = single(0.08)
 """Metres by which two bodies yield before they turn rigid."""
 RIGID_SHARE = single(0.4)
 """Of any overlap beyond that which a step would bring, the share by which each of the two is held back."""
-DEEPEST_OVERLAP, ROUNDING = 0.125, 0.001
+DEEPEST_OVERLAP = 0.125
+ROUNDING = 0.001
+"""Metres of margin for single precision, so that no pair that is too deep goes unlisted."""
 FULL_CONTACT = single(0.02)
 WALL_CLEARANCE = 0.13
 
